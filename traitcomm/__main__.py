@@ -1,0 +1,3 @@
+from traitcomm._cli.app import main
+
+main()

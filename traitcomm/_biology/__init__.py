@@ -1,0 +1,1 @@
+"""Pure formulas, shared by the community model and the single stock."""

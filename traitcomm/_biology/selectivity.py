@@ -1,0 +1,26 @@
+"""Gear selectivities, from 0 to 1. `z` is weight relative to the gear's size."""
+
+import numpy as np
+
+from traitcomm._arrays import FloatArray, Floats
+from traitcomm._biology.growth import switch
+
+TRAWL_RELATIVE_SIZE = 0.05
+
+
+def sigmoid(z: Floats, steepness: Floats) -> FloatArray:
+    """A trawl: S(z, steepness)."""
+    return switch(z, steepness)
+
+
+def knife_edge(z: Floats, cell_width: float = 0.0) -> FloatArray:
+    """1 from z = 1 on. For a cell of `cell_width` in ln w about z, the share that lies above."""
+    if cell_width == 0:
+        return np.asarray(np.greater_equal(z, 1), dtype=float)
+    with np.errstate(divide="ignore"):
+        return np.clip(0.5 + np.log(z) / cell_width, 0, 1)
+
+
+def gillnet(z: Floats, width: Floats) -> FloatArray:
+    """A bell on the log scale: exp(-(ln z / width)²)."""
+    return np.exp(-((np.log(z) / width) ** 2))

@@ -1,0 +1,64 @@
+"""The `traitcomm` command: its subcommands, and how errors become exit codes."""
+
+import importlib
+import importlib.util
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from traitcomm._cli.printing import printable
+from traitcomm._errors import InputError, NumericalError
+from traitcomm._version import __version__
+
+# Each is the function of that name in the module of that name.
+_COMMANDS = (
+    "run", "steady", "sweep", "compare", "sheldon", "msy", "converge", "calibrate", "stock",
+    "viability", "plot", "report", "show", "examples",
+)  # fmt: skip
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name in _COMMANDS:
+    if importlib.util.find_spec(f"traitcomm._cli.{_name}"):
+        app.command()(getattr(importlib.import_module(f"traitcomm._cli.{_name}"), _name))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"traitcomm {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Fish communities structured by body size and asymptotic weight."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input exits with 2 and a numerical failure with 1, with no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="traitcomm")
+        except (InputError, NumericalError) as error:
+            print(printable(f"Error: {error}"), file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(printable(f"Warning: {message}"), file=sys.stderr)

@@ -1,0 +1,34 @@
+"""Results as CSV, for spreadsheets."""
+
+import xarray as xr
+
+from traitcomm._files.atomic import PathLike, write_text
+
+_SIZE_DIMENSIONS = {"w", "w_resource"}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def export_csv(result: xr.Dataset, path: PathLike) -> None:
+    """Write the table of a result: its first variable not resolved by size, and all that fit."""
+    by_name = {
+        name: set(variable.dims)
+        for name, variable in result.data_vars.items()
+        if not _SIZE_DIMENSIONS & set(variable.dims)
+    } or {name: set(variable.dims) for name, variable in result.data_vars.items()}
+    dimensions = next(iter(by_name.values()))
+    table = result[[name for name, own in by_name.items() if own <= dimensions]]
+    if dimensions:
+        order = result[next(iter(by_name))].dims
+        frame = table.to_dataframe(dim_order=order).reset_index()
+    else:
+        frame = table.expand_dims("row").to_dataframe()
+    frame = frame.map(_inert).rename(columns=_inert)
+    # The byte-order mark makes Excel read accents correctly.
+    write_text(path, frame.to_csv(index=False, lineterminator="\r\n"), encoding="utf-8-sig")
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
+        return "'" + cell
+    return cell

@@ -1,0 +1,66 @@
+"""Text files, in whichever encoding an editor or spreadsheet saved them."""
+
+import codecs
+import stat
+from pathlib import Path
+
+from traitcomm._errors import InputError
+from traitcomm._limits import MAX_TEXT_BYTES
+
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of an input file of reasonable size."""
+    try:
+        if stat.S_ISDIR(path.stat().st_mode):
+            raise InputError(f"{path}: is a folder, not a file.")
+        with path.open("rb") as file:
+            content = file.read(MAX_TEXT_BYTES + 1)
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {os_reason(error)}.") from None
+    if len(content) > MAX_TEXT_BYTES:
+        raise InputError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES / 1e6:g} MB.")
+    return content
+
+
+def read_text(path: Path) -> str:
+    """Decode by byte-order mark, else as UTF-16, UTF-8 or Windows-1252; lines end in newline."""
+    content = read_bytes(path)
+    for encoding in _likely_encodings(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        text = text.rstrip("\0\x1a")
+        if "\0" not in text:
+            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path}: is not a text file in UTF-8, UTF-16 or Windows-1252.")
+
+
+def os_reason(error: Exception) -> str:
+    """The cause of a failed file operation, without the error number and path."""
+    return str(getattr(error, "strerror", None) or error)
+
+
+def _likely_encodings(content: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return [encoding]
+    head = content[:200]
+    if head[1::2].count(0) > len(head) / 4:
+        return ["utf-16-le"]
+    if head[0::2].count(0) > len(head) / 4:
+        return ["utf-16-be"]
+    return ["utf-8", "cp1252"]

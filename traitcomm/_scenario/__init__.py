@@ -1,0 +1,1 @@
+"""What users write: the schema of scenarios, and how files become one."""

@@ -1,0 +1,195 @@
+"""Input as layers: the files that a TOML file extends, the file itself, then overrides."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from traitcomm._errors import InputError
+from traitcomm._files.text import read_text
+from traitcomm._limits import MAX_EXTENDS_DEPTH
+from traitcomm._scenario.examples import FOLDER, locate
+from traitcomm._scenario.keys import split_key
+from traitcomm._scenario.strict import KeyPath, join_key
+
+_MAX_NESTING = 20
+# Two ways to say one thing. A later layer that takes one way drops the other.
+_ALTERNATIVES = (
+    ({"w_inf"}, {"groups", "w_inf_min", "w_inf_max"}),
+    ({"r_max"}, {"k_rmax"}),
+    ({"size"}, {"relative_size"}),
+    ({"cells"}, {"expansion"}),
+)
+
+
+class _TextFromFile(str):
+    """A string that remembers its file's folder, in case it turns out to be a path."""
+
+    folder: Path
+
+
+def resolve_path(value: str | os.PathLike[str]) -> Path:
+    """A path as its author meant it: relative to the file that names it, if any."""
+    return getattr(value, "folder", Path()) / value
+
+
+@dataclass
+class Layers:
+    """Merged input, with the file or option that each key came from."""
+
+    name: str
+    data: dict[str, Any] = field(default_factory=dict)
+    _origins: dict[KeyPath, str] = field(default_factory=dict)
+
+    def origin(self, path: KeyPath) -> str:
+        folded = tuple(part.casefold() for part in path)
+        for length in range(len(folded), 0, -1):
+            if folded[:length] in self._origins:
+                return self._origins[folded[:length]]
+        return self.name
+
+    def add(self, layer: Mapping[str, Any], origin: str) -> None:
+        """Merge a nested table over what is there."""
+        self._merge(self.data, layer, (), origin)
+
+    def override(self, overrides: Mapping[str, Any] | None) -> None:
+        """Set dotted keys. A number picks an entry of a list, and None restores the default."""
+        origin = f"{self.name} (override)"
+        for key, value in (overrides or {}).items():
+            self._set(split_key(key), plain(value), origin)
+
+    def _set(self, path: KeyPath, value: Any, origin: str) -> None:
+        holder: Any = self.data
+        for depth, part in enumerate(path, start=1):
+            if isinstance(holder, list) and part.isdecimal() and int(part) < len(holder):
+                slot: Any = int(part)
+            elif isinstance(holder, dict):
+                slot = _existing_key(holder, part)
+            else:
+                raise InputError(
+                    f"{origin}: {join_key(path)}: {join_key(path[: depth - 1])} has no "
+                    f'entry "{part}".'
+                )
+            if depth < len(path):
+                if isinstance(holder, dict) and holder.get(slot) is None:
+                    holder[slot] = {}
+                    self._note(path[:depth], origin)
+                holder = holder[slot]
+            elif isinstance(holder, list):
+                holder[slot] = value
+                self._note(path, origin)
+            else:
+                self._merge(holder, {slot: value}, path[:-1], origin)
+
+    def _merge(
+        self, base: dict[str, Any], layer: Mapping[str, Any], path: KeyPath, origin: str
+    ) -> None:
+        earlier = dict(base)
+        for superseded in _superseded({k.casefold() for k, v in layer.items() if v is not None}):
+            base.pop(_existing_key(earlier, superseded), None)
+        for given, value in layer.items():
+            key = _existing_key(earlier, given)
+            here = (*path, given)
+            if value is None:
+                base.pop(key, None)
+            elif _is_section(value):
+                if not _is_section(base.get(key)):
+                    base[key] = {}
+                    self._note(here, origin)
+                self._merge(base[key], value, here, origin)
+            else:
+                base[key] = value
+                self._note(here, origin)
+
+    def _note(self, path: KeyPath, origin: str) -> None:
+        self._origins[tuple(part.casefold() for part in path)] = origin
+
+
+def read_layers(source: str | os.PathLike[str]) -> Layers:
+    """Read a TOML file or bundled scenario, and all that it extends."""
+    path = locate(os.fspath(source))
+    layers = Layers(_label(path))
+    chain: list[tuple[Path, dict[str, Any]]] = []
+    while True:
+        table = _read_toml(path)
+        chain.append((path, table))
+        parent = table.pop(_existing_key(table, "extends"), None)
+        if parent is None:
+            break
+        path = _parent_path(parent, [link for link, _ in chain])
+    for path, table in reversed(chain):
+        layers.add(table, _label(path))
+    return layers
+
+
+def plain(value: Any) -> Any:
+    """A copy of `value` with NumPy values, tuples and non-text keys made as TOML gives them."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if type(value).__module__ == "numpy":
+        return value.tolist()
+    return value
+
+
+def _parent_path(parent: Any, chain: list[Path]) -> Path:
+    where = f"{_label(chain[-1])}: extends"
+    if not isinstance(parent, str):
+        raise InputError(f"{where}: must be a file name or a bundled scenario, in quotes.")
+    try:
+        path = locate(parent, chain[-1].parent)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    if any(path.samefile(link) for link in chain):
+        raise InputError(f"{where}: makes a loop: {' -> '.join(map(_label, [*chain, path]))}.")
+    if len(chain) > MAX_EXTENDS_DEPTH:
+        raise InputError(f"{where}: goes deeper than the limit of {MAX_EXTENDS_DEPTH} files.")
+    return path
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return _located(tomllib.loads(text), path.parent, 0)
+    except RecursionError:
+        raise InputError(f"{path}: tables or lists are nested too deeply.") from None
+    except ValueError as error:
+        raise InputError(f"{path}: is not valid TOML: {error}.") from None
+
+
+def _located(value: Any, folder: Path, depth: int) -> Any:
+    if depth > _MAX_NESTING:
+        raise RecursionError
+    if isinstance(value, dict):
+        return {key: _located(item, folder, depth + 1) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_located(item, folder, depth + 1) for item in value]
+    if isinstance(value, str):
+        value = _TextFromFile(value)
+        value.folder = folder
+    return value
+
+
+def _label(path: Path) -> str:
+    return path.name if path.parent == FOLDER else str(path)
+
+
+def _existing_key(table: Mapping[str, Any], key: str) -> str:
+    if key in table:
+        return key
+    return next((known for known in table if known.casefold() == key.casefold()), key)
+
+
+def _is_section(value: Any) -> bool:
+    """Sections merge key by key, but a table of years is one value, replaced whole."""
+    return isinstance(value, dict) and not (
+        value and all(key.lstrip("-").replace(".", "", 1).isdecimal() for key in value)
+    )
+
+
+def _superseded(keys: set[str]) -> set[str]:
+    pairs = (*_ALTERNATIVES, *(pair[::-1] for pair in _ALTERNATIVES))
+    return {key for taken, other in pairs if keys & taken for key in other}

@@ -1,0 +1,1 @@
+"""Solvers that work on any Model: time stepping, steady states and stability."""

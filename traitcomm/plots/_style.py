@@ -1,0 +1,64 @@
+"""What all plots share: axes, colours, labels, and users' text kept as text."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from traitcomm._errors import InputError
+from traitcomm._files.atomic import PathLike, check_writable, replacing
+
+THEORY_LINE: dict[str, Any] = {"color": "0.25", "linestyle": "--", "linewidth": 1.0}
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+CATEGORY_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+PANEL_INCHES = (4.8, 3.5)
+_FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
+_DOTS_PER_INCH = 200
+
+
+def prepared(ax: Axes | None) -> Axes:
+    """The given axes, or new ones in a pyplot figure, with a light frame."""
+    if ax is None:
+        # Imported late: figures that only go to a file need no window system.
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(figsize=PANEL_INCHES, layout="constrained")
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def panels(rows: int, columns: int, title: str = "") -> tuple[Figure, list[Axes]]:
+    """A figure of several panels, unknown to pyplot, with its axes in reading order."""
+    width, height = PANEL_INCHES
+    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    if title:
+        figure.suptitle(literal(title))
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def literal(text: object) -> str:
+    """Users' text as matplotlib must be given it: `$` is no maths, and `_` hides no label."""
+    escaped = str(text).replace("$", r"\$")
+    return "\u200b" + escaped if escaped.startswith("_") else escaped
+
+
+def ordered_colours(count: int) -> Sequence[Any]:
+    """Colours from dark to light, for things that have an order."""
+    return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, count)))
+
+
+def check_figure_path(path: PathLike) -> None:
+    if Path(path).suffix.lower().lstrip(".") not in _FORMATS:
+        raise InputError(f"{path}: a figure's name must end in one of: {', '.join(_FORMATS)}.")
+    check_writable(path)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a figure in the format that its suffix names."""
+    check_figure_path(path)
+    with replacing(path) as temporary:
+        figure.savefig(temporary, format=Path(path).suffix.lower()[1:], dpi=_DOTS_PER_INCH)

@@ -1,0 +1,1 @@
+"""One stock on its own: demography, reference points, offspring size and viability."""
