@@ -1,0 +1,51 @@
+"""The one way from a scenario to its Model."""
+
+import dataclasses
+
+import numpy as np
+
+from traitcomm._errors import InputError
+from traitcomm._model.from_traits import model_from_traits
+from traitcomm._model.model import Model
+from traitcomm._model.restart import restarted_state
+from traitcomm._scenario.schema import Scenario
+from traitcomm._scenario.traits import TraitScenario
+
+
+def build_model(scenario: Scenario) -> Model:
+    try:
+        with np.errstate(all="ignore"):
+            model = _build(scenario)
+    except (OverflowError, ZeroDivisionError):
+        raise _out_of_range(scenario, "a derived value") from None
+    for name, values in (
+        ("the weight grid", model.grid.w),
+        ("the clearance rate", model.guilds.clearance),
+        ("the maximum intake", model.guilds.max_intake),
+        ("the resource capacity", model.resource.capacity),
+        ("the starting abundance", model.start.abundance),
+    ):
+        if not np.isfinite(values).all():
+            raise _out_of_range(scenario, name)
+    if scenario.run.initial is None:
+        return model
+    start = restarted_state(scenario.run.initial, model, f"{scenario.name}: run.initial")
+    return dataclasses.replace(model, start=start)
+
+
+def _build(scenario: Scenario) -> Model:
+    if isinstance(scenario, TraitScenario):
+        return model_from_traits(scenario)
+    # Imported late: a trait scenario needs none of the table readers.
+    from traitcomm._model.from_species import model_from_species
+    from traitcomm._scenario.species import SpeciesScenario
+
+    assert isinstance(scenario, SpeciesScenario)
+    return model_from_species(scenario)
+
+
+def _out_of_range(scenario: Scenario, name: str) -> InputError:
+    return InputError(
+        f"{scenario.name}: these values make {name} too large or small to compute with. "
+        "Check their units and exponents."
+    )

@@ -1,0 +1,145 @@
+"""The Model: everything that a solver needs, as frozen arrays. Weights in g, time in years."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from traitcomm._arrays import FloatArray, IntArray
+from traitcomm._model.grid import Grid
+
+
+class Recruitment(IntEnum):
+    """Recruits R from eggs E, with x = E / scale."""
+
+    SHEPHERD = 0  # E / (1 + x^exponent): Beverton–Holt at exponent 1, and none at infinite scale
+    RICKER = 1  # E exp(-x)
+    CONSTANT = 2  # scale
+
+
+class ResourceDynamics(IntEnum):
+    SEMICHEMOSTAT = 0  # dN/dt = r (K - N) - μ N
+    LOGISTIC = 1  # dN/dt = r N (1 - N/K) - μ N
+    CONSTANT = 2  # N = K
+
+
+class _Frozen:
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A guild's preference for prey, as a function of ln(predator weight / prey weight)."""
+
+    preference: Callable[[FloatArray], FloatArray]
+    # The mean and width of a preference that is an uncut Gaussian, which can be factored.
+    gaussian: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Guilds(_Frozen):
+    """Groups that feed alike and are eaten alike. Arrays are (guild) or (guild, cell)."""
+
+    kernels: tuple[Kernel, ...]
+    clearance: FloatArray  # m³/year
+    max_intake: FloatArray  # g/year
+    metabolism: FloatArray  # g/year
+    assimilation: FloatArray
+    diet: FloatArray  # (predator guild, prey guild)
+    resource_diet: FloatArray
+    starves: bool  # whether an energy deficit kills
+
+
+@dataclass(frozen=True)
+class Groups(_Frozen):
+    """Arrays are (group) or (group, cell)."""
+
+    names: tuple[str, ...] | None  # None where groups are known by W∞ alone
+    w_inf: FloatArray
+    guild: IntArray
+    egg_weight: FloatArray  # recruits enter the cell that holds it
+    last_cell: IntArray  # fish that grow past it are lost
+    maturity: FloatArray
+    allocation: FloatArray  # share of net energy spent on reproduction
+    exit_allocation: FloatArray  # the same, at Grid.exits
+    eggs_per_gram: FloatArray  # of that energy, efficiencies included
+    background_mortality: FloatArray  # 1/year
+    recruitment: IntArray  # a Recruitment
+    recruitment_scale: FloatArray  # 1/m³/year
+    recruitment_exponent: FloatArray
+
+
+@dataclass(frozen=True)
+class ResourceSpectrum(_Frozen):
+    grid: Grid  # of the fish grid's ratio; its top cells may be the fish grid itself
+    capacity: FloatArray  # 1/m³/g
+    rate: FloatArray  # 1/year
+    dynamics: ResourceDynamics
+
+
+@dataclass(frozen=True)
+class State(_Frozen):
+    """Densities, in 1/m³/g."""
+
+    abundance: FloatArray  # (group, cell)
+    resource: FloatArray
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A value worked out from the scenario: one number, or one for each group."""
+
+    value: float | FloatArray
+    long_name: str
+    units: str
+    key: str | None = None  # the scenario key that would set it, if there is one
+
+
+@dataclass(frozen=True)
+class Model(_Frozen):
+    grid: Grid
+    guilds: Guilds
+    groups: Groups
+    resource: ResourceSpectrum
+    gears: tuple[str, ...]  # in the order of Scenario.efforts
+    selectivity: FloatArray  # (gear, group, cell): fishing mortality for a unit of effort
+    start: State
+    derived: dict[str, Derived]
+
+    @property
+    def second_order(self) -> bool:
+        return self.grid.centred
+
+    @property
+    def entry_cell(self) -> IntArray:
+        return self.grid.cell_holding(self.groups.egg_weight)
+
+    @property
+    def entry_share(self) -> FloatArray:
+        """The share of its entry cell that a recruit has still to grow through."""
+        if not self.second_order:
+            return np.ones(self.groups.w_inf.size)
+        return np.clip(self.entry_cell + 1 - self.grid.position(self.groups.egg_weight), 1e-9, 1)
+
+    @property
+    def shared_cell(self) -> int | None:
+        """The resource cell at which the fish grid starts, if the two coincide from there on."""
+        cell = self.resource.grid.size - self.grid.size
+        coincide = cell >= 0 and abs(self.resource.grid.w[cell] / self.grid.w[0] - 1) < 1e-11
+        return cell if coincide else None
+
+    def dense_kernels(self) -> tuple[FloatArray, FloatArray]:
+        """Preferences (guild, predator cell, prey cell): for fish, and for the resource."""
+        step, cells = self.grid.log_step, np.arange(self.grid.size)[:, None]
+        shared = self.shared_cell
+        lead = np.log(self.grid.w[0] / self.resource.grid.w[0]) / step if shared is None else shared
+        ratios = (cells - cells.T, cells + lead - np.arange(self.resource.grid.size))
+        fish, resource = (
+            np.array([kernel.preference(step * ratio) for kernel in self.guilds.kernels])
+            for ratio in ratios
+        )
+        return fish, resource

@@ -1,0 +1,67 @@
+"""Running a scenario through time."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from traitcomm._errors import InputError, NumericalError
+from traitcomm._limits import MAX_OUTPUT_BYTES
+from traitcomm._model.build import build_model
+from traitcomm._model.model import Model
+from traitcomm._model.schedule import Schedule, run_schedule
+from traitcomm._results.dataset import attributes, coordinates, fields
+from traitcomm._results.variables import standard
+from traitcomm._scenario.loading import ScenarioSource, load_scenario
+from traitcomm._scenario.schema import Scenario
+from traitcomm._solve.compiled.layout import Record
+from traitcomm._solve.stepping import Progress, integrate
+
+_SPECTRA_IN_A_RESULT = 6
+
+
+def simulate(
+    scenario: ScenarioSource,
+    *,
+    initial: xr.Dataset | None = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Run a scenario through time.
+
+    `scenario` is anything that `load_scenario` takes. `initial` is an earlier result, whose last
+    state replaces the usual start. `progress(done, total)` is called as the run goes on.
+    """
+    scenario = load_scenario(scenario, None if initial is None else {"run.initial": initial})
+    model = build_model(scenario)
+    check_output_size(scenario, model)
+    schedule = run_schedule(scenario, model.groups.w_inf.size)
+    try:
+        record = integrate(model, schedule, scenario._timeline, progress)
+    except NumericalError as error:
+        raise NumericalError(f"{scenario.name}: {error}") from None
+    return run_dataset(scenario, model, schedule, record)
+
+
+def run_dataset(scenario: Scenario, model: Model, schedule: Schedule, record: Record) -> xr.Dataset:
+    timeline = scenario._timeline
+    steps = np.minimum(np.arange(timeline.saves) * timeline.steps_per_save, timeline.steps)
+    # Rounded, so that `sel(time=0.3)` finds three steps of 0.1.
+    digits = 7 - math.floor(math.log10(timeline.dt))
+    times = np.round(timeline.start + steps * timeline.dt, digits)
+    found = fields(model, schedule, schedule.rows_at(steps), record)
+    return xr.Dataset(
+        {name: standard(name, ("time", *dims), values) for name, (dims, values) in found.items()},
+        {"time": standard("time", "time", times), **coordinates(model)},
+        attributes("run", scenario),
+    )
+
+
+def check_output_size(scenario: Scenario, model: Model) -> None:
+    spectra = _SPECTRA_IN_A_RESULT * model.groups.maturity.size + 2 * model.resource.grid.size
+    saves = scenario._timeline.saves
+    if 8 * saves * spectra > MAX_OUTPUT_BYTES:
+        raise InputError(
+            f"{scenario.name}: run.save_every: {saves:,} saved states would take "
+            f"{8 * saves * spectra / 1e9:.3g} GB, over the limit of {MAX_OUTPUT_BYTES / 1e9:g} GB. "
+            "Save less often, or use fewer cells or groups."
+        )

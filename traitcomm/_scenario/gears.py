@@ -1,0 +1,43 @@
+"""A fishing gear of the trait model."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_serializer, model_validator
+
+from traitcomm._scenario.series import NonNegativeSeries
+from traitcomm._scenario.strict import BadKey, Positive, Strict
+
+_Bound = Annotated[float, Field(ge=0, allow_inf_nan=True)]
+
+
+class Gear(Strict):
+    effort: NonNegativeSeries = Field(
+        description="Fishing mortality at full selection (1/year): a number, a table of years, "
+        "or a file"
+    )
+    selectivity: Literal["sigmoid", "knife_edge", "gillnet"] = Field(
+        "sigmoid", description="Shape of selection by weight"
+    )
+    size: Positive | None = Field(None, description="Weight at selection, for all groups (g)")
+    relative_size: Positive | None = Field(
+        None, description="Weight at selection as a share of W∞. Default: 0.05"
+    )
+    steepness: Positive = Field(3.0, description="Steepness of the sigmoid")
+    width: Positive = Field(1.5, description="Width of the gillnet, in ln w")
+    w_inf_range: tuple[_Bound, _Bound] | None = Field(
+        None, description="Catch only groups with low ≤ W∞ < high (g); high may be `inf`"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.size is not None and self.relative_size is not None:
+            raise BadKey("size", "give size or relative_size, not both")
+        if self.w_inf_range is not None and not self.w_inf_range[0] < self.w_inf_range[1]:
+            raise BadKey("w_inf_range", "must be [low, high] with low below high")
+        return self
+
+    @field_serializer("w_inf_range")
+    def _finite_range(self, bounds: tuple[float, float] | None) -> Any:
+        # JSON has no infinity.
+        return bounds and [1e300 if math.isinf(bound) else bound for bound in bounds]

@@ -1,0 +1,61 @@
+"""A starting state taken from an earlier result. It is kept whole inside the scenario."""
+
+import os
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from traitcomm._scenario.layers import resolve_path
+from traitcomm._scenario.strict import NonNegative, Positive, Strict
+
+_NEEDED = ("abundance", "resource", "w_inf", "w", "dw", "w_resource")
+
+
+class InitialState(Strict):
+    source: str
+    names: tuple[str, ...] | None = None
+    w_inf: tuple[Positive, ...]
+    second_order: bool
+    w: tuple[Positive, ...]
+    dw: tuple[Positive, ...]
+    abundance: tuple[tuple[NonNegative, ...], ...]
+    w_resource: tuple[Positive, ...]
+    resource: tuple[NonNegative, ...]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_from_result(cls, given: Any) -> Any:
+        if isinstance(given, str | os.PathLike):
+            # Imported late: most scenarios need no netCDF.
+            from traitcomm._files.netcdf import open_result
+
+            given = open_result(resolve_path(given))
+        return _last_state(given) if hasattr(given, "data_vars") else given
+
+    @model_validator(mode="after")
+    def _check_shapes(self) -> Self:
+        groups = {len(self.w_inf), len(self.abundance), len(self.names or self.w_inf)}
+        cells = {len(self.w), len(self.dw), *map(len, self.abundance)}
+        resource_cells = {len(self.w_resource), len(self.resource)}
+        if len(groups) + len(cells) + len(resource_cells) > 3 or min(cells | resource_cells) < 2:
+            raise ValueError("its lists do not fit together")
+        return self
+
+
+def _last_state(result: Any) -> dict[str, Any]:
+    source = Path(result.encoding.get("source", "an earlier result")).name
+    state = result.isel(time=-1) if "time" in result.dims else result
+    if not all(name in state.variables for name in _NEEDED) or state.abundance.ndim != 2:
+        raise ValueError(f"{source} holds no single state; use the result of run or steady")
+    names = state.group.values.tolist()
+    return {
+        "source": source,
+        "names": names if isinstance(names[0], str) else None,
+        "second_order": result.attrs.get("scheme") == "second_order",
+        "abundance": state.abundance.transpose("group", "w").values.tolist(),
+        **{
+            name: state[name].values.tolist()
+            for name in ("w_inf", "w", "dw", "w_resource", "resource")
+        },
+    }

@@ -1,0 +1,68 @@
+"""From a file, a bundled name, a result or a dictionary to a checked Scenario."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from traitcomm._errors import InputError
+from traitcomm._files.signature import is_netcdf
+from traitcomm._scenario.layers import Layers, plain, read_layers
+from traitcomm._scenario.schema import Scenario
+from traitcomm._scenario.traits import TraitScenario
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+ScenarioSource: TypeAlias = "Scenario | str | os.PathLike[str] | xr.Dataset | Mapping[str, Any]"
+
+
+def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario.
+
+    `source` is a TOML file, a bundled name, a result (a Dataset or its file), a nested dictionary
+    or a Scenario. `overrides` maps dotted keys to values, as in `{"community.k_rmax": 0.5}`.
+    """
+    if isinstance(source, Scenario):
+        return source.with_values(overrides) if overrides else source
+    layers = layers_of(source)
+    layers.override(overrides)
+    sections = {key.casefold() for key in layers.data}
+    if "life_cycle" in sections:
+        raise InputError(f"{layers.name}: describes a life cycle; use it with `viability`.")
+    if "species" in sections:
+        # Imported late: a trait scenario needs none of the table readers.
+        from traitcomm._scenario.species import SpeciesScenario
+
+        return SpeciesScenario._from_layers(layers)
+    return TraitScenario._from_layers(layers)
+
+
+def layers_of(source: "str | os.PathLike[str] | xr.Dataset | Mapping[str, Any]") -> Layers:
+    """The unchecked input that a source holds."""
+    if isinstance(source, str | os.PathLike):
+        if not is_netcdf(Path(source)):
+            return read_layers(source)
+        from traitcomm._files.netcdf import open_result
+
+        source = open_result(source)
+    if hasattr(source, "data_vars"):
+        return _layers_of_result(source)
+    if not isinstance(source, Mapping):
+        raise InputError(f"A scenario cannot be made from {type(source).__name__} {source!r:.60}.")
+    table = plain(source)
+    layers = read_layers(table.pop("extends")) if "extends" in table else Layers("scenario")
+    layers.add(table, "scenario")
+    return layers
+
+
+def _layers_of_result(result: Any) -> Layers:
+    name = result.encoding.get("source", "result")
+    try:
+        data = json.loads(result.attrs["scenario"])
+    except (KeyError, TypeError, ValueError):
+        data = None
+    if not isinstance(data, dict) or not data:
+        raise InputError(f"{name}: holds no scenario that could be run again.")
+    return Layers(name, data)

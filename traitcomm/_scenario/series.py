@@ -1,0 +1,74 @@
+"""Values that may change by year: a number, a table of year to value, or a file of one."""
+
+import math
+import os
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, PlainSerializer, PlainValidator
+
+from traitcomm._scenario.layers import resolve_path
+from traitcomm._scenario.strict import BadKey
+
+YearlyValue = float | dict[float, float]
+
+
+def parse_series(value: Any, column: str | None = None) -> YearlyValue:
+    """A number, or a table sorted by year. `column` picks from a file that has several."""
+    if isinstance(value, str | os.PathLike):
+        # Imported late: most scenarios name no table.
+        from traitcomm._scenario.year_table import read_series
+
+        value = read_series(resolve_path(value), column)
+    if not isinstance(value, dict):
+        if not _is_finite(value):
+            raise ValueError(
+                "must be a finite number, a table of year = value or a file name, "
+                f"not {value!r:.60}"
+            )
+        return float(value)
+    if not value:
+        raise ValueError("the table of years is empty")
+    table: dict[float, float] = {}
+    for given, entry in value.items():
+        year = _year(given)
+        if isinstance(entry, dict):
+            raise BadKey((str(given),), 'put a year with a decimal point in quotes: "1990.5" = 1')
+        if not _is_finite(entry):
+            raise BadKey((str(given),), f"must be a finite number, not {entry!r:.60}")
+        if year in table:
+            raise BadKey((str(given),), "this year is given twice")
+        table[year] = float(entry)
+    return dict(sorted(table.items()))
+
+
+def _year(given: Any) -> float:
+    try:
+        year = float(given)
+    except ValueError:
+        year = math.nan
+    if not math.isfinite(year):
+        raise BadKey((str(given),), "is not a year")
+    return year
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+
+
+def _not_negative(series: YearlyValue) -> YearlyValue:
+    lowest = min(series.values()) if isinstance(series, dict) else series
+    if lowest < 0:
+        raise ValueError(f"must not be negative, but is {lowest:g}")
+    return series
+
+
+def _dump(series: YearlyValue) -> float | dict[str, float]:
+    if not isinstance(series, dict):
+        return series
+    return {repr(year).removesuffix(".0"): value for year, value in series.items()}
+
+
+Series = Annotated[
+    YearlyValue, PlainValidator(lambda value: parse_series(value)), PlainSerializer(_dump)
+]
+NonNegativeSeries = Annotated[Series, AfterValidator(_not_negative)]

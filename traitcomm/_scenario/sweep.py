@@ -1,0 +1,5 @@
+"""The [sweep] section."""
+
+from typing import Any
+
+SweepSection = dict[str, Any]

@@ -1,0 +1,64 @@
+"""When a run starts, steps, saves and ends."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from traitcomm._limits import MAX_STEPS
+from traitcomm._scenario.sections import Run
+from traitcomm._scenario.series import YearlyValue
+from traitcomm._scenario.strict import BadKey
+
+DEFAULT_YEARS = 200.0
+_FIRST_CALENDAR_YEAR = 1000
+
+
+@dataclass(frozen=True)
+class Timeline:
+    start: float
+    years: float
+    dt: float
+    steps: int
+    steps_per_save: int
+
+    @property
+    def saves(self) -> int:
+        """Saved states, with the first and the last."""
+        return -(-self.steps // self.steps_per_save) + 1
+
+
+def plan_timeline(run: Run, series: Iterable[YearlyValue | None]) -> Timeline:
+    """Tables of calendar years set the start and length that the run leaves open."""
+    calendar = [
+        year
+        for table in series
+        if isinstance(table, dict) and max(table) >= _FIRST_CALENDAR_YEAR
+        for year in table
+    ]
+    start = min(calendar, default=0.0) if run.start is None else run.start
+    years = run.years
+    if years is None:
+        end = math.floor(max(calendar, default=-1e300)) + 1
+        years = end - start if end > start else DEFAULT_YEARS
+    if years / run.dt > MAX_STEPS:
+        raise BadKey(
+            "run.years",
+            f"{years:g} years in steps of {run.dt:g} are {years / run.dt:.3g} steps, over the "
+            f"limit of {MAX_STEPS:,}. Shorten the run or raise run.dt",
+        )
+    if abs(start) > 1e9 * run.dt:
+        raise BadKey("run.start", f"{start:g} is too far from 0 to count steps of {run.dt:g} from")
+    steps = _whole_steps("years", years, run.dt)
+    interval = min(run.save_every, years)
+    return Timeline(start, years, run.dt, steps, _whole_steps("save_every", interval, run.dt))
+
+
+def _whole_steps(key: str, span: float, dt: float) -> int:
+    steps = round(span / dt)
+    if steps < 1 or not math.isclose(steps * dt, span, rel_tol=1e-9):
+        raise BadKey(
+            f"run.{key}",
+            f"{span:g} is not a whole number of steps of run.dt = {dt:g}. Use "
+            f"run.{key} = {max(steps, 1) * dt:.10g}, or run.dt = {span / math.ceil(span / dt):.10g}",
+        )
+    return steps

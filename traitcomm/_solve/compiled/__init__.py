@@ -1,0 +1,1 @@
+"""The numba kernels. They are serial, release the GIL, and allocate nothing."""

@@ -1,0 +1,143 @@
+"""Eight floats as one value, inside kernels.
+
+LLVM will not vectorise a recurrence, an exponential or an ordered sum by itself. `Lanes` values
+take + - * / with each other and with floats, and LLVM maps them to whatever the processor has.
+Nothing here checks bounds: rows are padded for it (see `layout.padded`).
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 8
+Lanes = Any
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_BITS = ir.VectorType(ir.IntType(64), WIDTH)
+_INDICES = ir.VectorType(ir.IntType(32), WIDTH)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, front_type: Any) -> None:
+        super().__init__(manager, front_type, _VECTOR)
+
+
+_LANES = _LanesType()
+
+
+def _pick(builder: Any, first: Any, second: Any, indices: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(_INDICES, indices))
+
+
+def _as_vector(builder: Any, value: Any) -> Any:
+    if value.type == _VECTOR:
+        return value
+    one = builder.insert_element(ir.Constant(_VECTOR, None), value, ir.IntType(32)(0))
+    return _pick(builder, one, one, [0] * WIDTH)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    row = context.make_array(signature.args[0])(context, builder, arguments[0])
+    return builder.bitcast(builder.gep(row.data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    operands = [(_LANES, _LANES), (_LANES, types.float64), (types.float64, _LANES)]
+    type_callable(operation)(lambda _: lambda a, b: _LANES if (a, b) in operands else None)
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        a, b = (_as_vector(builder, argument) for argument in arguments)
+        return getattr(builder, instruction)(a, b, flags=("contract",))
+
+    for pair in operands:
+        lower_builtin(operation, *pair)(lower)
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
+
+
+def _operation(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Typed as kernels call it: without the typing context, and giving a value."""
+    return intrinsic(function)
+
+
+@_operation
+def load(_: Any, row: Any, cell: Any) -> Any:
+    """row[cell : cell + 8] of a contiguous row."""
+    return _LANES(row, types.intp), lambda c, b, s, a: b.load(_address(c, b, s, a), align=8)
+
+
+@_operation
+def store(_: Any, row: Any, cell: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+
+    return types.void(row, types.intp, _LANES), lower
+
+
+@_operation
+def filled(_: Any, value: Any) -> Any:
+    return _LANES(types.float64), lambda c, builder, s, arguments: _as_vector(builder, arguments[0])
+
+
+@_operation
+def where_below(_: Any, value: Any, limit: Any, replacement: Any) -> Any:
+    """`replacement` where value < limit, else the value. NaN stays NaN."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value, limit, replacement = (_as_vector(builder, argument) for argument in arguments)
+        return builder.select(builder.fcmp_ordered("<", value, limit), replacement, value)
+
+    return _LANES(_LANES, types.float64, types.float64), lower
+
+
+@_operation
+def shifted(_: Any, value: Any, by: Any, before: Any) -> Any:
+    """The lanes moved up `by` places (a literal), with the top lanes of `before` moved in."""
+    if not isinstance(by, types.IntegerLiteral):
+        return None
+    indices = [WIDTH - by.literal_value + lane for lane in range(WIDTH)]
+    return _LANES(_LANES, by, _LANES), lambda c, b, s, a: _pick(b, a[2], a[0], indices)
+
+
+@_operation
+def top(_: Any, value: Any) -> Any:
+    """The last lane, in every lane."""
+    return _LANES(_LANES), lambda c, b, s, a: _pick(b, a[0], a[0], [WIDTH - 1] * WIDTH)
+
+
+@_operation
+def total(_: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value = arguments[0]
+        for span in (4, 2, 1):
+            swapped = _pick(builder, value, value, [lane ^ span for lane in range(WIDTH)])
+            value = builder.fadd(value, swapped)
+        return builder.extract_element(value, cgutils.int32_t(0))
+
+    return types.float64(_LANES), lower
+
+
+@_operation
+def low_bits_as_exponent(_: Any, value: Any) -> Any:
+    """The float whose exponent field is the low bits of `value`: a power of two."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(arguments[0], _BITS)
+        return builder.bitcast(builder.shl(bits, ir.Constant(_BITS, [52] * WIDTH)), _VECTOR)
+
+    return _LANES(_LANES), lower
