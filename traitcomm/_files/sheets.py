@@ -1,0 +1,107 @@
+"""The rows of an Excel sheet or a DataFrame."""
+
+import io
+import math
+import numbers
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from traitcomm._errors import InputError, suggest
+from traitcomm._files.cells import Cell, Row, find_name, tidy
+from traitcomm._files.delimited import check_cell_count
+
+MAX_UNPACKED_BYTES = 100_000_000
+
+
+def workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
+    """The rows that are not blank, of the named sheet or else of the only one in use."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{path}: unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB."
+                )
+        values = _sheets(path, content, sheet, computed=True)
+        formulas = _sheets(path, content, sheet, computed=False)
+    except InputError:
+        raise
+    except Exception:  # A damaged workbook fails in openpyxl with errors of every kind.
+        raise InputError(
+            f"{path}: is not a readable .xlsx workbook. Save the table as .xlsx or .csv."
+        ) from None
+    if len(formulas) > 1:
+        raise InputError(
+            f"{path}: has several sheets ({', '.join(formulas)}). "
+            f'Name one, as in "{path.name}#{next(iter(formulas))}".'
+        )
+    rows: list[Row] = []
+    for title, written in formulas.items():
+        for number, cells in written.items():
+            # A formula that was never computed stays text, so that it is not taken for a blank.
+            computed = values.get(title, {}).get(number, [])
+            computed = computed + [None] * (len(cells) - len(computed))
+            merged = [
+                own if value is None else value for value, own in zip(computed, cells, strict=False)
+            ]
+            rows.append((number, [_cell(value) for value in merged]))
+    return [row for row in rows if any(cell != "" for cell in row[1])]
+
+
+def frame_rows(frame: Any, name: str) -> list[Row]:
+    """The header as row 0, then the rows from 1. An index of labels becomes the first column."""
+    check_cell_count(name, frame.size)
+    if frame.ndim == 1:
+        frame = frame.to_frame()
+    labels = frame.index.to_frame(index=False)
+    if frame.index.names == [None] and _is_position(frame.index):
+        labels = labels.iloc[:, :0]
+    header = [*frame.index.names[: labels.shape[1]], *frame.columns]
+    body = zip(labels.to_numpy(dtype=object), frame.to_numpy(dtype=object), strict=True)
+    lines = [header, *([*label, *cells] for label, cells in body)]
+    rows = [(number, [_cell(value) for value in line]) for number, line in enumerate(lines)]
+    return [row for row in rows if row[0] == 0 or any(cell != "" for cell in row[1])]
+
+
+def _is_position(index: Any) -> bool:
+    return index.dtype.kind in "iu" and (index.empty or index.min() < 1000)
+
+
+def _sheets(
+    path: Path, content: bytes, wanted: str | None, computed: bool
+) -> dict[str, dict[int, list[Any]]]:
+    import openpyxl
+
+    sheets: dict[str, dict[int, list[Any]]] = {}
+    cells = 0
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
+        if wanted is None:
+            chosen = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        elif title := find_name(wanted, book.sheetnames):
+            chosen = [book[title]]
+        else:
+            raise InputError(f'{path}: has no sheet "{wanted}". {suggest(wanted, book.sheetnames)}')
+        for sheet in chosen:
+            sheet.reset_dimensions()  # Some programs record a wrong extent.
+            for number, row in enumerate(sheet.iter_rows(), start=1):
+                cells += len(row) + 1
+                check_cell_count(path, cells)
+                values = [_value(cell) for cell in row]
+                if any(value is not None for value in values):
+                    sheets.setdefault(sheet.title, {})[number] = values
+    return sheets
+
+
+def _value(cell: Any) -> Any:
+    # A formula that computes to empty text is a blank, unlike one that has no value yet.
+    return "" if cell.value is None and cell.data_type == "str" else cell.value
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = math.inf if abs(value) > 1e308 and value > 0 else float(max(value, -1e308))
+        return "" if math.isnan(number) else number
+    return "" if value is None or str(value) in ("<NA>", "NaT") else tidy(str(value))

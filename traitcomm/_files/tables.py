@@ -1,0 +1,189 @@
+"""The one reader of users' tables: CSV, xlsx or DataFrames, as people really save them."""
+
+import functools
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from traitcomm._errors import InputError, InputWarning
+from traitcomm._files.cells import (
+    Cell,
+    Row,
+    as_text,
+    decimal_marks,
+    is_missing,
+    is_number,
+    loose,
+    readings,
+)
+from traitcomm._files.delimited import check_cell_count, delimited_rows
+from traitcomm._files.sheets import frame_rows, workbook_rows
+from traitcomm._files.text import read_bytes
+
+_MAX_TITLE_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells under a header. Methods count rows and columns from 0; messages as the file does."""
+
+    name: str
+    header: list[str]  # "" for a column without a name
+    header_line: int
+    lines: list[int]
+    cells: list[list[Cell]]
+    separator: str
+
+    @property
+    def rows(self) -> range:
+        return range(len(self.cells))
+
+    def where(self, row: int | None = None, column: int | None = None) -> str:
+        """The place of a cell. With a column but no row, that of its heading."""
+        if row is None and column is None:
+            return self.name
+        line = self.header_line if row is None else self.lines[row]
+        places = [f"row {line}"] if line else []
+        if column is not None:
+            heading = self.header[column]
+            places.append(f'column "{heading[:60]}"' if heading else f"column {column + 1}")
+        return f"{self.name}: {', '.join(places)}"
+
+    def error(self, row: int | None, column: int | None, cause: str) -> InputError:
+        ending = "" if cause.endswith((".", "?")) else "."
+        return InputError(f"{self.where(row, column)}: {cause}{ending}")
+
+    def column(self, *names: str) -> int | None:
+        """The column with one of these headings, in any letter case and punctuation."""
+        wanted = {loose(name) for name in names}
+        found = [index for index, heading in enumerate(self.header) if loose(heading) in wanted]
+        if len(found) > 1:
+            raise self.error(None, found[1], f'says the same as column "{self.header[found[0]]}"')
+        return found[0] if found else None
+
+    def is_empty(self, column: int) -> bool:
+        return all(is_missing(cells[column]) for cells in self.cells)
+
+    def holds_numbers(self, column: int) -> bool:
+        return any(is_number(cells[column]) for cells in self.cells)
+
+    def text(self, row: int, column: int) -> str | None:
+        cell = self.cells[row][column]
+        return None if is_missing(cell) else as_text(cell)
+
+    def label(self, row: int, column: int) -> str:
+        """The name in a cell that must hold one."""
+        text = self.text(row, column)
+        if text is None:
+            raise self.error(row, column, "a name is needed here")
+        return text
+
+    def number(self, row: int, column: int) -> float | None:
+        cell = self.cells[row][column]
+        if is_missing(cell):
+            return None
+        found = readings(cell)
+        if not found:
+            raise self.error(row, column, f'"{as_text(cell)[:60]}" is not a number')
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        small, large = sorted(found.values(), key=abs)
+        marks = self._marks or ({"."} if "." in as_text(cell) and self.separator != ";" else set())
+        if len(marks) != 1:
+            raise self.error(
+                row,
+                column,
+                f'"{cell}" could be {small:g} or {large:g}. Write {small:g}0 or {large:g}',
+            )
+        value = found[next(iter(marks))]
+        if value == large:
+            warnings.warn(
+                f'{self.where(row, column)}: "{cell}" is read as {large:g}, going by the decimal '
+                "mark of the other numbers.",
+                InputWarning,
+                stacklevel=2,
+            )
+        return value
+
+    @functools.cached_property
+    def _marks(self) -> set[str]:
+        return decimal_marks(cell for cells in self.cells for cell in cells)
+
+
+def is_table(source: object) -> bool:
+    """Whether `read_table` takes this: a path, a DataFrame or a Series."""
+    return isinstance(source, str | os.PathLike) or hasattr(source, "iloc")
+
+
+def read_table(source: Any, headings: Iterable[str] = ()) -> Table:
+    """Read a path or a DataFrame. Some `headings` that it may have tell the header from a title.
+
+    A sheet of a workbook is named as in `book.xlsx#Species`.
+    """
+    separator, start = "", 0
+    if isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        rows, separator = _file_rows(name)
+        start = _header_index(rows, {loose(heading) for heading in headings})
+    else:
+        name = "DataFrame"
+        rows = frame_rows(source, name)
+    header_line, header = rows[start] if start >= 0 else (0, [])
+    body = rows[start + 1 :]
+    if not body:
+        raise InputError(f"{name}: has no rows of values.")
+    if start < 0:
+        header = [""] * len(body[0][1])
+    elif _lacks_corner(header, body, separator):
+        header = ["", *header]
+    width = len(header) if separator else max(len(header), *(len(cells) for _, cells in body))
+    for line, cells in body:
+        if any(cell != "" for cell in cells[width:]):
+            hint = " Decimal commas need ; between the columns." if separator == "," else ""
+            raise InputError(
+                f"{name}: row {line}, column {width + 1}: has more cells than the header.{hint}"
+            )
+    check_cell_count(name, width * len(body))
+    padded = [(cells + [""] * width)[:width] for cells in (header, *(cells for _, cells in body))]
+    used = [index for index in range(width) if any(cells[index] != "" for cells in padded)]
+    first, *others = ([cells[index] for index in used] for cells in padded)
+    lines = [line for line, _ in body]
+    return Table(name, [as_text(cell) for cell in first], header_line, lines, others, separator)
+
+
+def _file_rows(name: str) -> tuple[list[Row], str]:
+    file, mark, sheet = name.rpartition("#")
+    named = bool(mark) and file.lower().endswith((".xlsx", ".xlsm"))
+    path = Path(file if named else name)
+    content = read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        return workbook_rows(path, content, sheet if named else None), ""
+    if content.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError(f"{path}: is in a binary format of Excel or R. Save it as .csv or .xlsx.")
+    return delimited_rows(path)
+
+
+def _header_index(rows: list[Row], headings: set[str]) -> int:
+    """The row with the most known headings, else the one above the numbers; -1 if none is."""
+    top = [[cell for cell in cells if cell != ""] for _, cells in rows[:_MAX_TITLE_ROWS]]
+    known = [sum(loose(as_text(cell)) in headings for cell in cells) for cells in top]
+    numeric = [len(cells) > 1 and any(map(is_number, cells)) for cells in top]
+    if any(known):
+        return max(range(len(top)), key=lambda i: (known[i], not numeric[i], len(top[i]) > 1, -i))
+    first_values = next((i for i in range(len(top)) if all(numeric[i : i + 2])), 1)
+    return min(first_values, len(top)) - 1
+
+
+def _lacks_corner(header: list[Cell], body: list[Row], separator: str) -> bool:
+    """R's write.table gives the column of row names no place in the header."""
+    if not separator or any(len(cells) != len(header) + 1 for _, cells in body):
+        return False
+    if all(cells[-1] == "" for _, cells in body):
+        return False
+    labels = [cells[0] for _, cells in body]
+    # Between commas, one cell too many is more often a decimal comma.
+    counted = labels == [str(number) for number in range(1, len(body) + 1)]
+    return separator != "," or counted or set(labels) == set(header)
