@@ -10,6 +10,7 @@ import typer
 
 from traitcomm._cli.printing import printable
 from traitcomm._errors import InputError, NumericalError
+from traitcomm._files.ledger import keeping_ledger
 from traitcomm._version import __version__
 
 # Each is the function of that name in the module of that name.
@@ -38,12 +39,14 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _root(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Fish communities structured by body size and asymptotic weight."""
+    context.with_resource(keeping_ledger(context.invoked_subcommand))
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,12 +1,15 @@
 """Results on stdout, progress on stderr. Users' text is never read as markup."""
 
 import json
-import math
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
+
+from traitcomm._display import Table, is_numeric, jsonable
+from traitcomm._display import cell_text as cell_text
+from traitcomm._display import printable as printable
 
 _QUIET_SECONDS = 0.5
 _LOG_SECONDS = 10.0
@@ -17,30 +20,29 @@ def print_text(text: str = "") -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns that are never cut to the terminal's width; the first is set left."""
-    lines = [[printable(cell_text(cell)) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    for first, *others in lines:
-        cells = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
-        print("  ".join((first.ljust(widths[0]), *cells)).rstrip())
+    """Aligned columns that are never cut to the terminal's width. Numbers are set right."""
+    cells = [[printable(cell_text(cell)).replace("\n", " ") for cell in row] for row in rows]
+    columns: list[list[str]] = []
+    for title, *texts in zip(map(printable, header), *cells, strict=True):
+        width = max(map(len, (title, *texts)))
+        justify = str.rjust if columns and is_numeric(texts) else str.ljust
+        columns.append([justify(text, width) for text in (title, "-" * width, *texts)])
+    for line in zip(*columns, strict=True):
+        print("  ".join(line).rstrip())
+
+
+def print_tables(tables: Iterable[Table], title: str = "") -> None:
+    """Tables under their captions, a blank line apart."""
+    if title:
+        print_text(title)
+    for number, (caption, header, rows) in enumerate(tables):
+        print_text(f"\n{caption}" if title or number else caption)
+        print_table(header, rows)
 
 
 def print_json(value: Any) -> None:
     """Standard JSON: arrays become lists, and what is not a finite number becomes null."""
-    print(json.dumps(_jsonable(value), indent=2, allow_nan=False))
-
-
-def cell_text(value: object) -> str:
-    value = _jsonable(value)
-    if value is None:
-        return "-"
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
-def printable(text: str) -> str:
-    """Text without control characters, which a terminal would act on."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+    print(json.dumps(jsonable(value), indent=2, allow_nan=False))
 
 
 @contextmanager
@@ -77,15 +79,3 @@ def _start_bar(label: str, stack: ExitStack) -> Callable[[float, float], None]:
     bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
     task = bar.add_task(escape(label))
     return lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def _jsonable(value: Any) -> Any:
-    if hasattr(value, "dims"):
-        value = value.values
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_jsonable(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

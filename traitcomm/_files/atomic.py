@@ -8,17 +8,22 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from traitcomm._errors import InputError
+from traitcomm._files.ledger import note_output
 from traitcomm._files.text import os_reason
 
 PathLike = str | os.PathLike[str]
 
 
-def check_writable(path: PathLike) -> None:
-    """Fail now, before any computing, if `path` could not be written later."""
+def check_writable(path: PathLike, kind: str | None = None) -> None:
+    """Fail now, before any computing, if `path` could not be written later.
+
+    `kind` is that of the result to be written, if it is not the running command's own.
+    """
     try:
         _reserve_beside(Path(path)).unlink()
-    except OSError as error:
+    except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{path}: cannot be written: {os_reason(error)}.") from None
+    note_output(Path(path), kind)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import xarray as xr
 
 from traitcomm._errors import InputError
 from traitcomm._files.atomic import PathLike, replacing
+from traitcomm._files.ledger import note_input
 from traitcomm._files.text import os_reason
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._version import __version__
@@ -64,6 +65,7 @@ def open_result(path: PathLike) -> xr.Dataset:
             f"{path}: cannot be read as netCDF; it is cut short, damaged or another kind of file "
             f"({os_reason(error)})."
         ) from None
+    note_input(Path(path), str(result.attrs["kind"]))
     result.encoding["source"] = str(path)
     return result
 

@@ -5,6 +5,7 @@ import stat
 from pathlib import Path
 
 from traitcomm._errors import InputError
+from traitcomm._files.ledger import note_input
 from traitcomm._limits import MAX_TEXT_BYTES
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -32,6 +33,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read: {os_reason(error)}.") from None
     if len(content) > MAX_TEXT_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES / 1e6:g} MB.")
+    note_input(path)
     return content
 
 

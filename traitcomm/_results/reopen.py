@@ -12,14 +12,36 @@ from traitcomm._errors import InputError
 from traitcomm._files.netcdf import open_result
 from traitcomm._files.signature import is_netcdf
 from traitcomm._model.build import build_model
+from traitcomm._model.grid import Grid
 from traitcomm._model.model import Model
 from traitcomm._results.run import simulate
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
+from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
+
+_OF_A_COMMUNITY = ("abundance", "biomass", "ssb", "catch_rate", "r0", "w_inf", "w", "dw")
 
 
 def model_of(result: xr.Dataset) -> Model:
     return build_model(load_scenario(result))
+
+
+def grid_of(result: xr.Dataset) -> Grid:
+    """The fish grid, without building the whole Model."""
+    w = result.w.values
+    centred = result.attrs.get("scheme") == "second_order"
+    return Grid(w, result.dw.values, float(np.log(w[1] / w[0])), centred)
+
+
+def result_or_scenario(
+    source: ScenarioSource, overrides: Mapping[str, Any] | None = None
+) -> xr.Dataset | Scenario:
+    """A result as it is, or else the checked scenario that has still to be run."""
+    if isinstance(source, str | os.PathLike) and is_netcdf(Path(source)):
+        source = open_result(source)
+    if isinstance(source, xr.Dataset) and not overrides:
+        return source
+    return load_scenario(source, overrides)
 
 
 def result_of(
@@ -28,18 +50,24 @@ def result_of(
     progress: Progress | None = None,
 ) -> xr.Dataset:
     """A result as it is, or the run of a scenario. Overrides make a result run again."""
-    if isinstance(source, str | os.PathLike) and is_netcdf(Path(source)):
-        source = open_result(source)
-    if isinstance(source, xr.Dataset) and not overrides:
-        return source
-    return simulate(load_scenario(source, overrides), progress=progress)
+    found = result_or_scenario(source, overrides)
+    return found if isinstance(found, xr.Dataset) else simulate(found, progress=progress)
+
+
+def check_community(result: xr.Dataset) -> None:
+    """Refuse what is neither one run nor one steady state."""
+    name = result.encoding.get("source", "the result")
+    if not all(variable in result.variables for variable in _OF_A_COMMUNITY):
+        raise InputError(f"{name}: is not the result of one run or steady state.")
+    others = sorted(map(str, set(result.abundance.dims) - {"time", "group", "w"}))
+    if others or not {"group", "w"} <= set(result.abundance.dims):
+        advice = f" Select one point first, as in result.isel({others[0]}=0)." if others else ""
+        raise InputError(f"{name}: is not the result of one run or steady state.{advice}")
 
 
 def state_at(result: xr.Dataset, time: float | None = None) -> xr.Dataset:
     """One state of a run (by default its last), or a steady state as it is."""
-    name = result.encoding.get("source", "the result")
-    if "abundance" not in result or set(result.abundance.dims) - {"time"} != {"group", "w"}:
-        raise InputError(f"{name}: is not the result of one run or steady state.")
+    check_community(result)
     if "time" not in result.dims:
         return result
     if time is None:
@@ -47,13 +75,25 @@ def state_at(result: xr.Dataset, time: float | None = None) -> xr.Dataset:
     times = result.time.values
     nearest = int(np.abs(times - time).argmin())
     if not np.isclose(times[nearest], time, rtol=1e-12, atol=1e-9):
-        raise InputError(f"{name}: time {time:g} was not saved. The nearest is {times[nearest]:g}.")
+        name = result.encoding.get("source", "the result")
+        raise InputError(
+            f"{name}: time {time:.10g} was not saved. The nearest is {times[nearest]:.10g}."
+        )
     return result.isel(time=nearest)
+
+
+def state_label(state: xr.Dataset) -> str:
+    return f"year {float(state.time):.10g}" if "time" in state.coords else "steady state"
+
+
+def has_species(result: xr.Dataset) -> bool:
+    """Whether groups have names, rather than being known by W∞ alone."""
+    return result.group.dtype.kind not in "iuf"
 
 
 def group_labels(result: xr.Dataset) -> list[str]:
     """Species' names, or else each group's W∞."""
-    if result.group.dtype.kind not in "iuf":
+    if has_species(result):
         return [str(name) for name in result.group.values]
     return [weight_label(weight) for weight in result.w_inf.values]
 

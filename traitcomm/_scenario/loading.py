@@ -28,15 +28,19 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
         return source.with_values(overrides) if overrides else source
     layers = layers_of(source)
     layers.override(overrides)
-    sections = {key.casefold() for key in layers.data}
-    if "life_cycle" in sections:
+    if is_life_cycle(layers):
         raise InputError(f"{layers.name}: describes a life cycle; use it with `viability`.")
-    if "species" in sections:
+    if "species" in map(str.casefold, layers.data):
         # Imported late: a trait scenario needs none of the table readers.
         from traitcomm._scenario.species import SpeciesScenario
 
         return SpeciesScenario._from_layers(layers)
     return TraitScenario._from_layers(layers)
+
+
+def is_life_cycle(layers: Layers) -> bool:
+    """Whether this is the input of `viability` rather than a community."""
+    return "life_cycle" in map(str.casefold, layers.data)
 
 
 def layers_of(source: "str | os.PathLike[str] | xr.Dataset | Mapping[str, Any]") -> Layers:
