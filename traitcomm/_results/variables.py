@@ -31,6 +31,8 @@ DESCRIPTIONS = {
     "resource_mortality": ("predation mortality of the resource", "year-1"),
     "effort": ("fishing effort", "year-1"),
     "temperature": ("temperature", "degC"),
+    "excluded": ("absent, and unable to invade", "1"),
+    "residual": ("largest relative rate of change", "year-1"),
 }
 
 
