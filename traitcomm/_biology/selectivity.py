@@ -24,3 +24,9 @@ def knife_edge(z: Floats, cell_width: float = 0.0) -> FloatArray:
 def gillnet(z: Floats, width: Floats) -> FloatArray:
     """A bell on the log scale: exp(-(ln z / width)²)."""
     return np.exp(-((np.log(z) / width) ** 2))
+
+
+def sigmoid_length(length: Floats, l25: float, l50: float) -> FloatArray:
+    """A logistic in length through a quarter at `l25` and a half at `l50`; it may fall."""
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.power(3.0, (l50 - length) / (l50 - l25)))

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 # Spreadsheets and DataFrames give numbers as such; all else is text.
 Cell = str | float
@@ -65,11 +65,11 @@ def loose(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold()) or name
 
 
-def find_name(given: str, names: Iterable[str]) -> str | None:
+def find_name(given: str, names: Collection[str]) -> str | None:
     """The one name that `given` means: exactly, else but for case, else but for punctuation."""
-    names, given = list(names), tidy(given)
     if given in names:
         return given
+    given = tidy(given)
     for same in (str.casefold, loose):
         wanted = same(given)
         found = [name for name in names if same(name) == wanted]

@@ -2,11 +2,12 @@
 
 import io
 import math
-import numbers
 import warnings
 import zipfile
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from traitcomm._errors import InputError, suggest
 from traitcomm._files.cells import Cell, Row, find_name, tidy
@@ -101,7 +102,8 @@ def _value(cell: Any) -> Any:
 
 
 def _cell(value: Any) -> Cell:
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = math.inf if abs(value) > 1e308 and value > 0 else float(max(value, -1e308))
+    if isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool):
+        # Through text, so that a single-precision 0.1 stays 0.1 and a huge integer is infinite.
+        number = float(str(value))
         return "" if math.isnan(number) else number
     return "" if value is None or str(value) in ("<NA>", "NaT") else tidy(str(value))

@@ -1,0 +1,103 @@
+"""A scenario's tables, defaults and changes, brought together for each species and gear."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from traitcomm._scenario.efforts import efforts_of
+from traitcomm._scenario.interaction import Matrix
+from traitcomm._scenario.series import YearlyValue
+from traitcomm._scenario.species_columns import BIOLOGY, KERNELS, SIZES, STOCK_RECRUITMENT
+from traitcomm._scenario.species_defaults import completed
+from traitcomm._scenario.species_gears import Fleet, completed_catch, fleet_of
+from traitcomm._scenario.species_keys import BLANK
+from traitcomm._scenario.species_rows import Row, warn
+
+# A size is given as a weight or as a length; a later layer that takes one way drops the other.
+_OTHER_WAY = {f"{one}_{size}": f"{other}_{size}" for size in SIZES for one, other in ("wl", "lw")}
+_SUPERSEDED_BY = {
+    "k_vb": ("h", "age_mat"),
+    "t0": ("h", "age_mat"),
+    "z0pre": ("z0",),
+    "z0exp": ("z0",),
+}
+_CHOICES = {"pred_kernel_type": KERNELS, "stock_recruitment": STOCK_RECRUITMENT}
+
+
+@dataclass(frozen=True)
+class FoodWeb:
+    given: dict[str, Row]
+    species: dict[str, dict[str, Any]]  # with defaults and derived values
+    interaction: Matrix  # the entries that are given; the others are 1
+    given_gears: Fleet
+    gears: dict[str, dict[str, dict[str, Any]]]  # by gear, then species; with defaults
+    efforts: dict[str, YearlyValue]
+    n: float  # sets the resource's regrowth and the default z0, whatever the species' own are
+
+
+def food_web(
+    section: dict[str, Any], physiology: Row, gears: dict[str, Any], resource_exponent: float
+) -> FoodWeb:
+    n: Any = physiology.get("n", BIOLOGY["n"].default)
+    interaction = {entry["predator"]: entry["prey"] for entry in section.get("interaction", ())}
+    given, species = {}, {}
+    for row in section["table"]:
+        name = row["species"]
+        changes = dict(section.get(name, {}))
+        interaction[name] = interaction.get(name, {}) | changes.pop("interaction", {})
+        given[name] = _layered(physiology, row, changes)
+        species[name] = completed(name, given[name], n, resource_exponent)
+        for column, value in changes.items():
+            if value != BLANK and (reason := _why_unused(column, given[name], species[name])):
+                warn(f"species.{name}.{column}: has no effect, since {reason}.")
+    _check_shared(physiology, given, species)
+    fleet = fleet_of(section, given, gears)
+    catches = {
+        gear: {
+            name: completed_catch(gear, name, row, species[name]["w_mat"])
+            for name, row in caught.items()
+        }
+        for gear, caught in fleet.items()
+    }
+    own = {gear: changes["effort"] for gear, changes in gears.items() if "effort" in changes}
+    efforts = efforts_of(section.get("effort"), fleet, own)
+    return FoodWeb(given, species, interaction, fleet, catches, efforts, n)
+
+
+def _layered(physiology: Row, table: Row, changes: Mapping[str, Any]) -> Row:
+    row = table.changed(changes)
+    for column, value in changes.items():
+        if value == BLANK:
+            del row[column]
+        elif _OTHER_WAY.get(column, column) not in changes:
+            row.pop(_OTHER_WAY[column], None)
+    for column, value in physiology.items():
+        if column not in row and _OTHER_WAY.get(column) not in row:
+            row[column], row.places[column] = value, f"from physiology.{column}"
+    return row
+
+
+def _why_unused(column: str, given: Row, values: Mapping[str, Any]) -> str | None:
+    for other in _SUPERSEDED_BY.get(column, ()):
+        if other in given:
+            return f"{other} is given"
+    for choice, needs in _CHOICES.items():
+        if column not in needs[values[choice]] and any(column in own for own in needs.values()):
+            return f'{choice} is "{values[choice]}"'
+    return None
+
+
+def _check_shared(
+    physiology: Row, given: dict[str, Row], species: dict[str, dict[str, Any]]
+) -> None:
+    """Warn of values that no species uses."""
+    for column in physiology.keys() - {"n"}:
+        if all(row.places.get(column) != f"from physiology.{column}" for row in given.values()):
+            warn(f"physiology.{column}: has no effect, since every species has its own.")
+    used = {values["stock_recruitment"] for values in species.values()}
+    for relation in ("ricker", "shepherd", "constant"):
+        column = STOCK_RECRUITMENT[relation][0]
+        if used == {"beverton_holt"} and any(column in row for row in given.values()):
+            warn(
+                f'{column} is not used. To use it, set physiology.stock_recruitment = "{relation}".'
+            )

@@ -1,0 +1,185 @@
+"""The scenario of a species-based food web (Andersen 2019, section 11.4), in mizer's terms."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from traitcomm._errors import InputError, suggest
+from traitcomm._limits import MAX_CELLS
+from traitcomm._scenario.calibration import Calibration
+from traitcomm._scenario.food_web import FoodWeb, food_web
+from traitcomm._scenario.keys import split_key
+from traitcomm._scenario.schema import Scenario
+from traitcomm._scenario.sections import Expansion, GridSection
+from traitcomm._scenario.series import YearlyValue
+from traitcomm._scenario.species_columns import BIOLOGY, FISHING
+from traitcomm._scenario.species_keys import SECTION_KEYS, gear_changes, gear_key, species_key
+from traitcomm._scenario.species_rows import Row, checked_values, known_column
+from traitcomm._scenario.species_section import (
+    match_species,
+    possible_gears,
+    row_error,
+    species_names,
+    species_section,
+)
+from traitcomm._scenario.strict import BadKey, KeyPath, Positive, Strict, join_key
+
+_DEFAULT_CELLS = 100
+
+
+class SpeciesGrid(GridSection):
+    cells: int | None = Field(
+        None, ge=10, le=MAX_CELLS, description="Cells from the smallest egg to the largest fish"
+    )
+    expansion: Expansion | None = Field(
+        None, description="Each cell is 1 + this times the last, in place of `cells`"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_default(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        given = {"cells", "expansion"} & {str(key).casefold() for key in data}
+        if len(given) == 2:
+            raise BadKey("cells", "give cells or expansion, not both")
+        return data if given else data | {"cells": _DEFAULT_CELLS}
+
+
+class SpeciesResource(Strict):
+    kappa: Positive = Field(1e11, description="κ of the capacity κ w^−λ (g^(λ−1)/m³)")
+    exponent: float = Field(2.05, alias="lambda", ge=0, le=10, description="λ of that capacity")
+    rate: Positive = Field(10.0, description="r of the regrowth rate r w^(n−1) (g^(1−n)/year)")
+    w_cut: Positive = Field(10.0, description="Largest resource (g)")
+    w_min: float = Field(1e-12, ge=1e-30, description="Smallest resource (g)")
+    dynamics: Literal["semichemostat", "logistic", "constant"] = Field(
+        "semichemostat", description="How the resource regrows"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.w_cut <= self.w_min:
+            raise BadKey("w_cut", f"must exceed the smallest resource, w_min = {self.w_min:g} g")
+        return self
+
+
+class SpeciesScenario(Scenario):
+    grid: SpeciesGrid = Field(default_factory=SpeciesGrid)
+    resource: SpeciesResource = Field(default_factory=SpeciesResource)
+    physiology: dict[str, Any] = Field(
+        default_factory=Row, description="Values for the species that have none of their own"
+    )
+    species: dict[str, Any] = Field(description="The tables, and changes to single species")
+    gears: dict[str, Any] = Field(default_factory=dict, description="Changes to single gears")
+    calibration: Calibration | None = None
+
+    @functools.cached_property
+    def web(self) -> FoodWeb:
+        """Every species and gear, with its defaults and changes applied."""
+        return food_web(self.species, Row(self.physiology), self.gears, self.resource.exponent)
+
+    @property
+    def efforts(self) -> dict[str, YearlyValue]:
+        return self.web.efforts
+
+    def effort_key(self, gear: str) -> str:
+        return _key(("gears", gear, "effort"))
+
+    def with_values(self, overrides: Mapping[str, Any]) -> Self:
+        # None removes a key only under the spelling that it is stored with.
+        return super().with_values(
+            {self._exact(key) if value is None else key: value for key, value in overrides.items()}
+        )
+
+    def value(self, key: str) -> Any:
+        try:
+            path = self._own_path(key)
+        except BadKey as error:
+            raise InputError(f"{self.name}: {key}: {str(error).rstrip('.')}.") from None
+        match path:
+            case ("physiology", column):
+                return self.physiology.get(column, BIOLOGY[column].default)
+            case ("species", name, "interaction", prey):
+                return self.web.interaction[name].get(prey, 1.0)
+            case ("species", name, column) if column in FISHING:
+                return self._shared_value(column, self.web.gears, [name])
+            case ("species", name, column):
+                return self.web.given[name].get(column)
+            case ("gears", gear, *_) if gear not in self.efforts:
+                raise InputError(f"{self.name}: {key}: unknown gear. {suggest(gear, self.efforts)}")
+            case ("gears", gear, "effort"):
+                return self.efforts[gear]
+            case ("gears", gear, *name, column):
+                return self._shared_value(column, [gear], name or self.web.species)
+        return super().value(key)
+
+    def _shared_value(self, column: str, gears: Any, names: Any) -> Any:
+        """The value that these gears have for these species, if it is the same for all."""
+        rows = [self.web.given_gears[gear].get(name) for gear in gears for name in names]
+        values = {row.get(column, FISHING[column].default) for row in rows if row is not None}
+        return values.pop() if len(values - {None}) == len(values) == 1 else None
+
+    def _own_path(self, key: str) -> KeyPath | None:
+        """The exact path of a key that names a species, gear or column; None for any other."""
+        try:
+            section, *rest = split_key(key)
+        except InputError:
+            # A name may hold quotation marks, and is found without them.
+            section, *rest = split_key(str(key).replace('"', ""))
+        section, names = section.casefold(), self.web.species
+        if section == "physiology" and len(rest) == 1:
+            return section, known_column(rest[0], BIOLOGY, ())
+        if section == "species" and len(rest) > 1 and rest[0].casefold() not in SECTION_KEYS:
+            return section, *species_key(tuple(rest), names)
+        if section == "gears" and len(rest) > 1:
+            return section, *gear_key(tuple(rest), self.efforts, names)
+        return None
+
+    def _exact(self, key: str) -> str:
+        try:
+            path = self._own_path(key)
+        except BadKey:
+            return key
+        return _key(path) if path else key
+
+    @field_validator("physiology", mode="after")
+    @classmethod
+    def _check_physiology(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return dict(checked_values(given, BIOLOGY, ()))
+
+    @field_validator("species", mode="plain")
+    @classmethod
+    def _read_tables(cls, given: Any) -> dict[str, Any]:
+        return species_section(given)
+
+    @field_validator("gears", mode="after")
+    @classmethod
+    def _check_gears(cls, given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        if "species" not in info.data:
+            return given
+        section = info.data["species"]
+        try:
+            return gear_changes(given, possible_gears(section), species_names(section))
+        except BadKey as error:
+            raise BadKey(error.path[1:], str(error)) from None
+
+    @model_validator(mode="after")
+    def _check_food_web(self) -> Self:
+        egg = min(values["w_min"] for values in self.web.species.values())
+        if egg <= self.resource.w_min:
+            raise BadKey("resource.w_min", f"must be below the smallest egg, {egg:g} g")
+        rows = (self.calibration and self.calibration.observations) or []
+        path, seen = ("calibration", "observations"), set()
+        match_species(rows, species_names(self.species), path)
+        for index, row in enumerate(rows):
+            if row["species"] in seen:
+                cause = f'"{row["species"]}" is there twice'
+                raise row_error(row, (*path, str(index)), "species", cause)
+            seen.add(row["species"])
+        return self
+
+
+def _key(path: KeyPath) -> str:
+    return ".".join(f"'{part}'" if '"' in part else join_key([part]) for part in path)

@@ -1,0 +1,106 @@
+"""Which gear catches which species: from the gear table or the species table, with changes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from traitcomm._errors import suggest
+from traitcomm._files.cells import find_name
+from traitcomm._scenario.species_columns import FISHING, SELECTIVITIES
+from traitcomm._scenario.species_defaults import require_rising
+from traitcomm._scenario.species_keys import BLANK
+from traitcomm._scenario.species_rows import Row
+from traitcomm._scenario.species_section import DEFAULT_GEAR
+from traitcomm._scenario.strict import BadKey
+
+# By gear, then by species.
+Fleet = dict[str, dict[str, Row]]
+
+_ALWAYS = ("sel_func", "catchability")
+_RISING = (("l25", "l50"), ("l50_right", "l25_right"))
+
+
+def fleet_of(section: dict[str, Any], species: Mapping[str, Row], changes: dict[str, Any]) -> Fleet:
+    """Given values only. A change to one species beats one to a whole gear."""
+    fleet: Fleet = {}
+    if "gears" in section:
+        for row in section["gears"]:
+            fleet.setdefault(row["gear"], {})[row["species"]] = row
+        for name in species:
+            _change_species(fleet, name, section.get(name, {}))
+    else:
+        for name, gear in _implied_gears(section, species).items():
+            fleet.setdefault(gear, {})[name] = species[name]
+    for gear, own in changes.items():
+        _change_gear(fleet, gear, own, species)
+    return fleet
+
+
+def completed_catch(gear: str, name: str, given: Row, w_mat: float) -> dict[str, Any]:
+    """What one gear needs in order to catch one species."""
+    path = ("gears", gear, name)
+    values: dict[str, Any] = {column: FISHING[column].default for column in _ALWAYS}
+    values |= {"knife_edge_size": w_mat, **given}
+    needed = SELECTIVITIES[values["sel_func"]]
+    for column in needed:
+        if column not in values:
+            raise given.error(path, column, f'is required where sel_func is "{values["sel_func"]}"')
+    for low, high in _RISING:
+        if low in needed:
+            require_rising(given, path, values, low, high)
+    return {column: values[column] for column in (*_ALWAYS, *needed)}
+
+
+def _implied_gears(section: dict[str, Any], species: Mapping[str, Row]) -> dict[str, str]:
+    """As in mizer, a gear that has no name takes that of its species."""
+    effort = section.get("effort")
+    by_species = isinstance(effort, Row) and any(find_name(name, species) for name in effort)
+    if by_species or any("gear" in row or "sel_func" in row for row in species.values()):
+        spellings: dict[str, str] = {}
+        gears = {name: row.get("gear", name) for name, row in species.items()}
+        return {name: spellings.setdefault(gear.casefold(), gear) for name, gear in gears.items()}
+    return dict.fromkeys(species, DEFAULT_GEAR)
+
+
+def _change_species(fleet: Fleet, name: str, changes: dict[str, Any]) -> None:
+    """A species' own change to its fishing holds for every gear that catches it."""
+    for column, value in changes.items():
+        if column not in ("gear", *FISHING):
+            continue
+        catching = [caught for caught in fleet.values() if name in caught]
+        if column == "gear" or value == BLANK or not catching:
+            cause = f"with a gear table, set gears.GEAR.{name}.{column.replace('gear', 'sel_func')}"
+            raise BadKey(("species", name, column), cause)
+        for caught in catching:
+            caught[name] = caught[name].changed({column: value})
+
+
+def _change_gear(
+    fleet: Fleet, gear: str, changes: dict[str, Any], species: Mapping[str, Row]
+) -> None:
+    shared = {key: value for key, value in changes.items() if not isinstance(value, dict)}
+    shared.pop("effort", None)
+    single = {name: own for name, own in changes.items() if name not in (*shared, "effort")}
+    if gear not in fleet:
+        if not any("sel_func" in values for values in (shared, *single.values())):
+            hint = f"{suggest(gear, fleet)} A new gear needs a sel_func."
+            raise BadKey(("gears", gear), f"unknown gear. {hint}")
+        fleet[gear] = {name: Row() for name in single or species}
+    caught = fleet[gear]
+    for name, own in single.items():
+        if name not in caught and "sel_func" not in shared | own:
+            cause = f"{gear} does not catch {name}. To make it, give a sel_func"
+            raise BadKey(("gears", gear, name), cause)
+        caught.setdefault(name, Row())
+    for name, row in caught.items():
+        caught[name] = row.changed(shared | single.get(name, {}))
+    _check_used(("gears", gear), shared, list(caught.values()))
+    for name, own in single.items():
+        _check_used(("gears", gear, name), own, [caught[name]])
+
+
+def _check_used(path: tuple[str, ...], changes: Mapping[str, Any], rows: list[Row]) -> None:
+    shapes = dict.fromkeys(row.get("sel_func", "knife_edge") for row in rows)
+    used = {*_ALWAYS, *(name for shape in shapes for name in SELECTIVITIES[shape])}
+    for column in changes:
+        if column not in used:
+            raise BadKey((*path, column), f"has no effect where sel_func is {' or '.join(shapes)}")
