@@ -12,7 +12,9 @@ from traitcomm._files.text import read_text
 from traitcomm._limits import MAX_EXTENDS_DEPTH
 from traitcomm._scenario.examples import FOLDER, locate
 from traitcomm._scenario.keys import split_key
+from traitcomm._scenario.merging import existing_key, is_section
 from traitcomm._scenario.strict import KeyPath, join_key
+from traitcomm._scenario.sweep_layers import flattened, merged_sweep, without_key
 
 _MAX_NESTING = 20
 # Two ways to say one thing. A later layer that takes one way drops the other.
@@ -52,7 +54,10 @@ class Layers:
 
     def add(self, layer: Mapping[str, Any], origin: str) -> None:
         """Merge a nested table over what is there."""
-        self._merge(self.data, layer, (), origin)
+        sweep = existing_key(layer, "sweep")
+        self._merge(self.data, {key: layer[key] for key in layer if key != sweep}, (), origin)
+        if sweep in layer:
+            self._add_sweep(layer[sweep], origin)
 
     def override(self, overrides: Mapping[str, Any] | None) -> None:
         """Set dotted keys. A number picks an entry of a list, and None restores the default."""
@@ -61,12 +66,17 @@ class Layers:
             self._set(split_key(key), plain(value), origin)
 
     def _set(self, path: KeyPath, value: Any, origin: str) -> None:
+        if path[0].casefold() == "sweep":
+            for part in reversed(path[1:]):
+                value = {part: value}
+            self._add_sweep(value, origin)
+            return
         holder: Any = self.data
         for depth, part in enumerate(path, start=1):
             if isinstance(holder, list) and part.isdecimal() and int(part) < len(holder):
                 slot: Any = int(part)
             elif isinstance(holder, dict):
-                slot = _existing_key(holder, part)
+                slot = existing_key(holder, part)
             else:
                 raise InputError(
                     f"{origin}: {join_key(path)}: {join_key(path[: depth - 1])} has no "
@@ -80,6 +90,7 @@ class Layers:
             elif isinstance(holder, list):
                 holder[slot] = value
                 self._note(path, origin)
+                self._stop_sweeping(path)
             else:
                 self._merge(holder, {slot: value}, path[:-1], origin)
 
@@ -88,20 +99,39 @@ class Layers:
     ) -> None:
         earlier = dict(base)
         for superseded in _superseded({k.casefold() for k, v in layer.items() if v is not None}):
-            base.pop(_existing_key(earlier, superseded), None)
+            base.pop(existing_key(earlier, superseded), None)
         for given, value in layer.items():
-            key = _existing_key(earlier, given)
+            key = existing_key(earlier, given)
             here = (*path, given)
             if value is None:
                 base.pop(key, None)
-            elif _is_section(value):
-                if not _is_section(base.get(key)):
+            elif is_section(value):
+                if not is_section(base.get(key)):
                     base[key] = {}
                     self._note(here, origin)
                 self._merge(base[key], value, here, origin)
             else:
                 base[key] = value
                 self._note(here, origin)
+                self._stop_sweeping(here)
+
+    def _add_sweep(self, sweep: Any, origin: str) -> None:
+        key = existing_key(self.data, "sweep")
+        earlier = self.data.pop(key, None)
+        if isinstance(sweep, dict):
+            where = f"{origin}: sweep"
+            self.data[key] = merged_sweep(earlier if isinstance(earlier, dict) else {}, sweep, where)
+            for given in flattened(sweep, where):
+                self._note(("sweep", given), origin)
+        elif sweep is not None:
+            self.data[key] = sweep
+            self._note(("sweep",), origin)
+
+    def _stop_sweeping(self, path: KeyPath) -> None:
+        """A value given later than a sweep over its key wins, as a later value always does."""
+        key = existing_key(self.data, "sweep")
+        if isinstance(self.data.get(key), dict):
+            self.data[key] = without_key(self.data[key], path)
 
     def _note(self, path: KeyPath, origin: str) -> None:
         self._origins[tuple(part.casefold() for part in path)] = origin
@@ -115,7 +145,7 @@ def read_layers(source: str | os.PathLike[str]) -> Layers:
     while True:
         table = _read_toml(path)
         chain.append((path, table))
-        parent = table.pop(_existing_key(table, "extends"), None)
+        parent = table.pop(existing_key(table, "extends"), None)
         if parent is None:
             break
         path = _parent_path(parent, [link for link, _ in chain])
@@ -175,19 +205,6 @@ def _located(value: Any, folder: Path, depth: int) -> Any:
 
 def _label(path: Path) -> str:
     return path.name if path.parent == FOLDER else str(path)
-
-
-def _existing_key(table: Mapping[str, Any], key: str) -> str:
-    if key in table:
-        return key
-    return next((known for known in table if known.casefold() == key.casefold()), key)
-
-
-def _is_section(value: Any) -> bool:
-    """Sections merge key by key, but a table of years is one value, replaced whole."""
-    return isinstance(value, dict) and not (
-        value and all(key.lstrip("-").replace(".", "", 1).isdecimal() for key in value)
-    )
 
 
 def _superseded(keys: set[str]) -> set[str]:

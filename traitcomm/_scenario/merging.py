@@ -1,0 +1,17 @@
+"""What every merge of one table over another has to know."""
+
+from collections.abc import Mapping
+from typing import Any
+
+
+def existing_key(table: Mapping[str, Any], key: str) -> str:
+    if key in table:
+        return key
+    return next((known for known in table if known.casefold() == key.casefold()), key)
+
+
+def is_section(value: Any) -> bool:
+    """Sections merge key by key, but a table of years is one value, replaced whole."""
+    return isinstance(value, dict) and not (
+        value and all(key.lstrip("-").replace(".", "", 1).isdecimal() for key in value)
+    )

@@ -1,0 +1,122 @@
+"""Mistakes in a design that show before any member is computed."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from traitcomm._errors import InputError, suggest
+from traitcomm._limits import MAX_OUTPUT_BYTES
+from traitcomm._model.build import build_model
+from traitcomm._model.model import Model
+from traitcomm._model.schedule import steady_schedule
+from traitcomm._results.dataset import fields
+from traitcomm._results.run import check_output_size
+from traitcomm._scenario.schema import Scenario
+from traitcomm._solve.compiled.layout import Record
+from traitcomm._solve.engine import record_shapes
+from traitcomm._studies.sweep.design import Design
+from traitcomm._studies.sweep.member import cause_of
+from traitcomm._studies.sweep.naming import settings_text
+from traitcomm._studies.sweep.outputs import Kept, kept_saves
+
+_RANDOM_COMPANIONS = 30
+
+
+def check_design(design: Design, kept: Kept) -> None:
+    where = f"{design.scenario.name}: sweep"
+    sizes: dict[str, int] = {}
+    times: set[float] = set()
+    noisy = False
+    for scenario, model in _telling_members(design, kept):
+        own = {
+            "group": model.groups.w_inf.size,
+            "gear": len(model.gears),
+            "w": model.grid.size,
+            "w_resource": model.resource.grid.size,
+        }
+        sizes = {dim: max(size, sizes.get(dim, 0)) for dim, size in own.items()}
+        noisy |= scenario.noise.sigma > 0
+        if not kept.steady:
+            times.update(kept_saves(scenario._timeline, kept.times)[2].tolist())
+    if design.section.replicates and not noisy:
+        raise InputError(f"{where}.replicates: would all be the same; set noise.sigma above 0.")
+    if isinstance(kept.times, tuple):
+        for time in kept.times:
+            if not any(math.isclose(time, saved, abs_tol=1e-9) for saved in times):
+                line = scenario._timeline
+                raise InputError(
+                    f"{where}.times: {time:g} is not a saved time. Runs save every "
+                    f"{line.steps_per_save * line.dt:g} from {line.start:g} to "
+                    f"{line.start + line.years:g}."
+                )
+    shapes = _variables(scenario, model, kept)
+    for name in kept.names:
+        if name not in shapes:
+            raise InputError(f'{where}.keep: there is no "{name}". {suggest(name, shapes)}')
+    saves = 1 if kept.steady or kept.times == "last" else len(times)
+    numbers = sum(math.prod(sizes[dim] for dim in shapes[name]) for name in kept.names)
+    needed = 8 * design.size * saves * numbers
+    if needed > MAX_OUTPUT_BYTES:
+        raise InputError(
+            f"{where}: {design.size:,} members of {saves:,} times and {numbers:,} numbers each "
+            f"would take {needed / 1e9:.3g} GB, over the limit of {MAX_OUTPUT_BYTES / 1e9:g} GB. "
+            'Keep fewer times (times = "last") or variables (keep = ["biomass"]), or use fewer '
+            "members."
+        )
+
+
+def _telling_members(design: Design, kept: Kept) -> Iterator[tuple[Scenario, Model]]:
+    """A valid member for each value. A value that fits with no others is a mistake."""
+    random = np.random.default_rng(0)
+    companions = [
+        [0] * len(design.axes),
+        [size - 1 for size in design.shape],
+        *random.integers(design.shape, size=(_RANDOM_COMPANIONS, len(design.axes))).tolist(),
+    ]
+    refusals: dict[int, InputError] = {}
+    mistakes, any_valid = [], False
+    for which, axis in enumerate(design.axes):
+        for position in axis.telling:
+            places = ([*other[:which], position, *other[which + 1 :]] for other in companions)
+            members = [int(np.ravel_multi_index(place, design.shape)) for place in places]
+            for member in members:
+                if member in refusals:
+                    continue
+                try:
+                    scenario = design.member(member)
+                    model = build_model(scenario)
+                    if not kept.steady:
+                        check_output_size(scenario, model)
+                except InputError as error:
+                    refusals[member] = error
+                    continue
+                any_valid = True
+                yield scenario, model
+                break
+            else:
+                mistakes.append(members[0])
+            if mistakes and (any_valid or len(mistakes) > 2):
+                raise _mistake(design, mistakes[0], refusals[mistakes[0]])
+    if mistakes:
+        raise _mistake(design, mistakes[0], refusals[mistakes[0]])
+
+
+def _mistake(design: Design, member: int, error: InputError) -> InputError:
+    name, settings = design.scenario.name, settings_text(design.settings(member))
+    if design.section.cases:
+        case = list(design.section.cases)[member * design.shape[0] // design.size]
+        settings = f"case {case!r}" + (f": {settings}" if settings else "")
+    return InputError(f"{name}: sweep: {cause_of(error, name)} (The member with {settings}.)")
+
+
+def _variables(scenario: Scenario, model: Model, kept: Kept) -> dict[str, tuple[str, ...]]:
+    """The dimensions of everything that can be kept, found from an empty record."""
+    record = Record(*(np.zeros((1, *shape)) for shape in record_shapes(model)))
+    schedule = steady_schedule(scenario, model.groups.w_inf.size)
+    found = fields(model, schedule, np.zeros(1, np.int64), record)
+    shapes = {name: dims for name, (dims, _) in found.items()} | {"excluded": ("group",)}
+    if kept.steady:
+        del shapes["catch"]
+        shapes["residual"] = ()
+    return shapes
