@@ -1,7 +1,8 @@
 """The errors and warnings that users meet."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class TraitcommError(Exception):
@@ -18,6 +19,15 @@ class NumericalError(TraitcommError, ArithmeticError):
 
 class InputWarning(UserWarning):
     """The input can be used, but may not say what its author meant."""
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Put the scenario's name before a numerical failure, since solvers do not know it."""
+    try:
+        yield
+    except NumericalError as error:
+        raise NumericalError(f"{source}: {error}") from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from traitcomm._errors import InputError, NumericalError
+from traitcomm._errors import InputError, naming
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
@@ -35,10 +35,8 @@ def simulate(
     model = build_model(scenario)
     check_output_size(scenario, model)
     schedule = run_schedule(scenario, model.groups.w_inf.size)
-    try:
+    with naming(scenario.name):
         record = integrate(model, schedule, scenario._timeline, progress)
-    except NumericalError as error:
-        raise NumericalError(f"{scenario.name}: {error}") from None
     return run_dataset(scenario, model, schedule, record)
 
 

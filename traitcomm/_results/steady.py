@@ -1,31 +1,62 @@
 """Steady states of a scenario."""
 
-import xarray as xr
-import numpy as np
+from collections.abc import Sequence
 
-from traitcomm._errors import NumericalError
+import numpy as np
+import xarray as xr
+
+from traitcomm._errors import naming
 from traitcomm._model.build import build_model
 from traitcomm._model.schedule import steady_schedule
 from traitcomm._results.dataset import Fields, attributes, coordinates, fields
+from traitcomm._results.dynamics import cycle_variables, stability_variables
+from traitcomm._results.sensitivity import elasticities, key_values
 from traitcomm._results.variables import standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
+from traitcomm._solve.cycle import follow_long_run
+from traitcomm._solve.stability import leading_eigenvalues
 from traitcomm._solve.steady import Equilibrium, solve_steady
+from traitcomm._solve.stepping import Progress
+
+_MODES = 4
 
 
-def steady_state(scenario: ScenarioSource, *, initial: xr.Dataset | None = None) -> xr.Dataset:
-    """The equilibrium of a scenario, found directly."""
+def steady_state(
+    scenario: ScenarioSource,
+    *,
+    stability: bool = False,
+    sensitivity: str | Sequence[str] = (),
+    cycle: bool = False,
+    initial: xr.Dataset | None = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """The equilibrium of a scenario, found directly; NumericalError if none is found.
+
+    An equilibrium may be unstable. `stability` adds the leading eigenvalues; `cycle` adds those
+    and, if it is unstable, the period, mean and range of the motion about it. `sensitivity` names
+    numeric keys to give elasticities to. `initial` is an earlier result to start from.
+    Forcing that changes by year is held at its value at the end of the run.
+    """
     scenario = load_scenario(scenario, None if initial is None else {"run.initial": initial})
-    return steady_dataset(scenario, equilibrium_of(scenario))
+    values = key_values(scenario, [sensitivity] if isinstance(sensitivity, str) else sensitivity)
+    equilibrium = equilibrium_of(scenario)
+    extra = elasticities(scenario, equilibrium, values) if values else {}
+    with naming(scenario.name):
+        if stability or cycle:
+            extra |= stability_variables(leading_eigenvalues(equilibrium, _MODES))
+        if cycle and not extra["stable"].values:
+            model, schedule = equilibrium.community.model, equilibrium.community.schedule
+            extra |= cycle_variables(follow_long_run(model, schedule, scenario.run.dt, progress))
+    result = steady_dataset(scenario, equilibrium)
+    return result.assign(extra) if extra else result
 
 
 def equilibrium_of(scenario: Scenario, near: Equilibrium | None = None) -> Equilibrium:
     """The solver's answer, with no Dataset. `near` is that of a similar scenario."""
     model = build_model(scenario)
-    try:
+    with naming(scenario.name):
         return solve_steady(model, steady_schedule(scenario, model.groups.w_inf.size), near)
-    except NumericalError as error:
-        raise NumericalError(f"{scenario.name}: {error}") from None
 
 
 def steady_fields(equilibrium: Equilibrium) -> Fields:

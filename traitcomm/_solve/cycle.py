@@ -1,0 +1,78 @@
+"""What a community does in the long run, where it does not rest at its equilibrium."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from traitcomm._arrays import FloatArray
+from traitcomm._model.model import Model
+from traitcomm._model.schedule import Schedule
+from traitcomm._scenario.timeline import Timeline
+from traitcomm._solve.engine import build_engine
+from traitcomm._solve.stepping import Progress, integrate
+
+_STRETCH_YEARS = 200.0
+_MAX_STRETCHES = 30
+_SAMPLE_YEARS = 0.1
+_VALUES_AT_ONCE = 2_000_000
+_AT_REST = 1e-6  # relative range
+_REPEATS = 0.01  # of the range
+_STEADY_RANGE = 1e-3
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """Biomass (time, group) over one period, or over the last stretch where there is none."""
+
+    behaviour: Literal["periodic", "irregular", "settles"]
+    period: float
+    times: FloatArray
+    biomass: FloatArray
+
+
+def follow_long_run(
+    model: Model, schedule: Schedule, dt: float, progress: Progress | None = None
+) -> LongRun:
+    """Run from the model's start until the motion repeats itself, or dies out."""
+    engine, mass = build_engine(model), model.grid.w * model.grid.dw
+    steps_per_save = max(round(_SAMPLE_YEARS / dt), 1)
+    interval = steps_per_save * dt
+    saves = max(min(_VALUES_AT_ONCE // model.groups.maturity.size, 100), 1)
+    piece = Timeline(0.0, saves * interval, dt, saves * steps_per_save, steps_per_save)
+    pieces = max(round(_STRETCH_YEARS / piece.years), 1)
+    earlier_span = np.inf
+    for stretch in range(_MAX_STRETCHES):
+        records = (integrate(model, schedule, piece, engine=engine) for _ in range(pieces))
+        biomass = np.concatenate([record.abundance[1:] @ mass for record in records])
+        times = interval * np.arange(len(biomass))
+        present = biomass[:, biomass.max(axis=0) > 1e-9 * biomass.max()]
+        span = np.ptp(present, axis=0).max(initial=0.0)
+        if span <= _AT_REST * biomass.max():
+            return LongRun("settles", np.nan, times, biomass)
+        if abs(span - earlier_span) < _STEADY_RANGE * span and (turn := _one_turn(present)):
+            first, last = turn
+            within = np.arange(int(first), round(last - first) + int(first))
+            return LongRun(
+                "periodic", (last - first) * interval, times[: within.size], biomass[within]
+            )
+        earlier_span = span
+        if progress:
+            progress(stretch + 1, _MAX_STRETCHES)
+    return LongRun("irregular", np.nan, times, biomass)
+
+
+def _one_turn(biomass: FloatArray) -> tuple[float, float] | None:
+    """Sample positions one period apart: the most variable group rises through its mean at both,
+    and all groups are as they were."""
+    spans = np.ptp(biomass, axis=0)
+    signal = biomass[:, spans.argmax()] - biomass[:, spans.argmax()].mean()
+    before = np.flatnonzero((signal[:-1] < 0) & (signal[1:] >= 0))
+    share = signal[before] / (signal[before] - signal[before + 1])
+    states = biomass[before] + share[:, None] * (biomass[before + 1] - biomass[before])
+    crossings = before + share
+    for lag in range(1, (len(states) + 1) // 2):
+        if np.abs(states[lag:] - states[:-lag]).max() < _REPEATS * spans.max():
+            period = np.mean(crossings[lag:] - crossings[:-lag])
+            return float(crossings[0]), float(crossings[0] + period)
+    return None

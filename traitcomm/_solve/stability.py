@@ -1,0 +1,134 @@
+"""Leading eigenvalues of the continuous-time system at an equilibrium.
+
+An implicit step of length 1/σ, linearised, is σ (σ - J)^-1 for the Jacobian J. Arnoldi's method on
+it gives J's own eigenvalues λ = σ (1 - 1/θ), whatever σ is, so no time step enters the answer.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from traitcomm._arrays import FloatArray
+from traitcomm._errors import NumericalError
+from traitcomm._solve.environment import LinearSystem
+from traitcomm._solve.steady import Equilibrium
+
+ComplexArray = NDArray[np.complex128]
+
+_SHIFT = 1.0  # 1/year
+_DISTURBANCE = 1e-6
+_ROOM = 600
+_BASIS_SIZES = (45, 65, 90, 130, 190, 280, 400)
+_CONVERGED = 1e-6  # 1/year
+
+
+def leading_eigenvalues(equilibrium: Equilibrium, count: int) -> ComplexArray:
+    """Up to `count` eigenvalues (1/year), rightmost first, with one of each conjugate pair."""
+    # An absent group touches nothing else, so its invasion rate is an eigenvalue by itself.
+    invasion = invasion_rates(equilibrium)[equilibrium.excluded]
+    values = np.concatenate((_arnoldi(_ImplicitStep(equilibrium), count), invasion))
+    return values[np.argsort(-values.real)][:count]
+
+
+def invasion_rates(equilibrium: Equilibrium) -> FloatArray:
+    """Each group's growth rate when rare: the added mortality at which it just replaces itself."""
+    community = equilibrium.community
+    constants, _, _, rates, work = community.engine
+    if not equilibrium.excluded.any():
+        return np.zeros(equilibrium.excluded.size)
+    community.respond(equilibrium.environment)
+    mortality, cells = work.mortality.copy(), np.arange(work.mortality.shape[1])
+    losses = mortality + (rates.predation + rates.starvation)[constants.guild]
+    losses += constants.pace * rates.energy[constants.guild]
+    lives = (cells >= constants.entry[:, None]) & (cells <= constants.last[:, None])
+    # No group can decline faster than its slowest cell empties.
+    low, high = -np.where(lives, losses, np.inf).min(axis=1), np.zeros(len(losses))
+    for _ in range(30):
+        middle = (low + high) / 2 * equilibrium.excluded
+        work.mortality[:] = mortality + middle[:, None]
+        grows = community.respond(equilibrium.environment)[community.recruits] > 1
+        low, high = np.where(grows, middle, low), np.where(grows, high, middle)
+    work.mortality[:] = mortality
+    return (low + high) / 2 * equilibrium.excluded
+
+
+class _ImplicitStep:
+    """The linearised step, on relative changes of the occupied cells and the resource."""
+
+    def __init__(self, equilibrium: Equilibrium) -> None:
+        self.community, self.environment = equilibrium.community, equilibrium.environment
+        self.work = self.community.engine.work
+        self.community.respond(self.environment)
+        state = np.concatenate((self.work.numbers.ravel(), self.work.resource))
+        self.occupied = np.flatnonzero(state > 1e-100)
+        self.state = state[self.occupied]
+        self._earlier = np.zeros_like(state)
+        self._start_from(self.state)
+        self.response = self.community.respond(self.environment, _SHIFT)
+        self.unmoved = self._present()
+        self.system = LinearSystem(self.community, _ROOM, _SHIFT)
+        self.system.hold_replacement(self.environment, self.response)
+
+    def __call__(self, change: FloatArray) -> FloatArray:
+        terms = self.system.terms
+        disturbed = self.state * (1 + _DISTURBANCE * change)
+        self._start_from(disturbed)
+        moved = self.community.respond(self.environment, _SHIFT) - self.response
+        self._start_from(self.state)
+        if terms.known[0] > _ROOM - 100:
+            terms.known[0] = 0
+        shift, _ = self.system.solve(terms.weight * moved, 1e-7)
+        self._start_from(disturbed)
+        self.community.respond(self.environment + terms.unit * shift, _SHIFT)
+        return (self._present() - self.unmoved) / (_DISTURBANCE * self.state)
+
+    def _start_from(self, state: FloatArray) -> None:
+        self._earlier[self.occupied] = state
+        fish = self.work.numbers.size
+        self.work.earlier_numbers.ravel()[:] = self._earlier[:fish]
+        self.work.earlier_resource[:] = self._earlier[fish:]
+
+    def _present(self) -> FloatArray:
+        return np.concatenate((self.work.numbers.ravel(), self.work.resource))[self.occupied]
+
+
+def _arnoldi(step: _ImplicitStep, count: int) -> ComplexArray:
+    size = step.state.size
+    if size == 0:
+        return np.empty(0, dtype=complex)
+    most = min(_BASIS_SIZES[-1], size)
+    basis, hessenberg = np.empty((most + 1, size)), np.zeros((most + 1, most))
+    # One step smooths the start, which a fixed seed makes repeatable.
+    basis[0] = step((1 + np.random.default_rng(0).standard_normal(size)) / size**0.5)
+    if not basis[0].any():
+        return np.empty(0, dtype=complex)
+    basis[0] /= np.linalg.norm(basis[0])
+    for k in range(1, most + 1):
+        image = step(basis[k - 1])
+        for _ in range(2):
+            overlaps = basis[:k] @ image
+            image -= overlaps @ basis[:k]
+            hessenberg[:k, k - 1] += overlaps
+        length = hessenberg[k, k - 1] = np.sqrt(image @ image)
+        exhausted = k == most or not length > 1e-8
+        if exhausted or k in _BASIS_SIZES:
+            values = _converged_from_the_right(hessenberg[: k + 1, :k])
+            if values.size >= count or (exhausted and values.size):
+                return values
+        if exhausted:
+            break
+        basis[k] = image / length
+    raise NumericalError("the leading eigenvalue did not converge, so stability is not known.")
+
+
+def _converged_from_the_right(hessenberg: FloatArray) -> ComplexArray:
+    """The Ritz values from the rightmost on, as far as they have converged."""
+    if not np.isfinite(hessenberg).all():
+        return np.empty(0, dtype=complex)
+    theta, vectors = np.linalg.eig(hessenberg[:-1])
+    # Near θ = 0 lie the fastest decays, which noise could move to either side.
+    kept = (theta.imag >= 0) & (np.abs(theta) > 0.02)
+    theta, last_row = theta[kept], vectors[-1, kept]
+    values = _SHIFT * (1 - 1 / theta).astype(complex)
+    errors = _SHIFT * hessenberg[-1, -1] * np.abs(last_row) / np.abs(theta) ** 2
+    order = np.argsort(-values.real)
+    return values[order][np.logical_and.accumulate(errors[order] < _CONVERGED)]
