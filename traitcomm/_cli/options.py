@@ -11,6 +11,9 @@ ScenarioArgument = Annotated[
         metavar="SCENARIO", help="A scenario file, a bundled name, or a result file to run again."
     ),
 ]
+ResultArgument = Annotated[
+    str, typer.Argument(metavar="RESULT", help="A result file, or a scenario to run first.")
+]
 OutputOption = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Write the result as netCDF, or as .csv."),
@@ -23,6 +26,10 @@ SetOption = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key; may be repeated."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+TimeOption = Annotated[
+    float | None,
+    typer.Option("--time", metavar="YEAR", help="Which saved state of a run. Default: the last."),
+]
 
 
 def overrides_from(assignments: list[str] | None) -> dict[str, Any]:

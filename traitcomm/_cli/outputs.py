@@ -22,6 +22,7 @@ class Outputs:
 
     data: Path | None
     figure: Path | None = None
+    kind: str | None = None  # of the result, where it is not the command's own
 
     def __post_init__(self) -> None:
         if self.data is not None:
@@ -29,7 +30,7 @@ class Outputs:
                 raise InputError(
                     f"{self.data}: -o writes netCDF (.nc) or CSV (.csv); figures take --plot."
                 )
-            check_writable(self.data)
+            check_writable(self.data, self.kind)
         if self.figure is not None:
             from traitcomm.plots._style import check_figure_path
 

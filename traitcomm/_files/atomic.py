@@ -26,6 +26,15 @@ def check_writable(path: PathLike, kind: str | None = None) -> None:
     note_output(Path(path), kind)
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise InputError(f"{path}: is a file, not a folder.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: the folder cannot be made: {os_reason(error)}.") from None
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Give a temporary path to write, and move it to `path` only if the writing succeeds."""

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError
 from traitcomm._files.netcdf import open_result
 from traitcomm._files.signature import is_netcdf
 from traitcomm._model.build import build_model
 from traitcomm._model.grid import Grid
 from traitcomm._model.model import Model
-from traitcomm._results.run import simulate
+from traitcomm._results.run import check_output_size, simulate
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
@@ -72,14 +73,29 @@ def state_at(result: xr.Dataset, time: float | None = None) -> xr.Dataset:
         return result
     if time is None:
         return result.isel(time=-1)
-    times = result.time.values
+    name = result.encoding.get("source", "the result")
+    return result.isel(time=_saved_index(result.time.values, time, name))
+
+
+def check_state(source: xr.Dataset | Scenario, time: float | None) -> None:
+    """Refuse, before any run, a source that will not give one state at `time`."""
+    if isinstance(source, xr.Dataset):
+        state_at(source, time)
+        return
+    check_output_size(source, build_model(source))
+    if time is not None:
+        timeline = source._timeline
+        steps = np.minimum(np.arange(timeline.saves) * timeline.steps_per_save, timeline.steps)
+        _saved_index(timeline.start + steps * timeline.dt, time, source.name)
+
+
+def _saved_index(times: FloatArray, time: float, name: str) -> int:
     nearest = int(np.abs(times - time).argmin())
     if not np.isclose(times[nearest], time, rtol=1e-12, atol=1e-9):
-        name = result.encoding.get("source", "the result")
         raise InputError(
-            f"{name}: time {time:.10g} was not saved. The nearest is {times[nearest]:.10g}."
+            f"{name}: time {time:.10g} is not saved. The nearest is {times[nearest]:.10g}."
         )
-    return result.isel(time=nearest)
+    return nearest
 
 
 def state_label(state: xr.Dataset) -> str:

@@ -120,7 +120,9 @@ class Layers:
         earlier = self.data.pop(key, None)
         if isinstance(sweep, dict):
             where = f"{origin}: sweep"
-            self.data[key] = merged_sweep(earlier if isinstance(earlier, dict) else {}, sweep, where)
+            self.data[key] = merged_sweep(
+                earlier if isinstance(earlier, dict) else {}, sweep, where
+            )
             for given in flattened(sweep, where):
                 self._note(("sweep", given), origin)
         elif sweep is not None:

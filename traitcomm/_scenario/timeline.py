@@ -56,9 +56,10 @@ def plan_timeline(run: Run, series: Iterable[YearlyValue | None]) -> Timeline:
 def _whole_steps(key: str, span: float, dt: float) -> int:
     steps = round(span / dt)
     if steps < 1 or not math.isclose(steps * dt, span, rel_tol=1e-9):
+        fitting = span / math.ceil(span / dt)
         raise BadKey(
             f"run.{key}",
             f"{span:g} is not a whole number of steps of run.dt = {dt:g}. Use "
-            f"run.{key} = {max(steps, 1) * dt:.10g}, or run.dt = {span / math.ceil(span / dt):.10g}",
+            f"run.{key} = {max(steps, 1) * dt:.10g}, or run.dt = {fitting:.10g}",
         )
     return steps

@@ -140,7 +140,8 @@ class TraitScenario(Scenario):
         if smallest <= physiology.w_egg:
             raise BadKey(
                 f"community.{key}",
-                f"W∞ = {smallest:g} g must exceed the egg, physiology.w_egg = {physiology.w_egg:g} g",
+                f"W∞ = {smallest:g} g must exceed the egg, "
+                f"physiology.w_egg = {physiology.w_egg:g} g",
             )
         smallest_prey = physiology.w_egg / physiology.beta**2
         if self.resource.w_cut is not None and self.resource.w_cut <= smallest_prey:

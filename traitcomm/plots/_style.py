@@ -1,14 +1,19 @@
 """What all plots share: axes, colours, labels, and users' text kept as text."""
 
+import itertools
+import string
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from traitcomm._display import printable
 from traitcomm._errors import InputError
 from traitcomm._files.atomic import PathLike, check_writable, replacing
 
@@ -18,6 +23,7 @@ CATEGORY_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B
 PANEL_INCHES = (4.8, 3.5)
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
 _DOTS_PER_INCH = 200
+_LETTERS_PER_PANEL = 48
 
 
 def prepared(ax: Axes | None) -> Axes:
@@ -36,13 +42,29 @@ def panels(rows: int, columns: int, title: str = "") -> tuple[Figure, list[Axes]
     width, height = PANEL_INCHES
     figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
     if title:
-        figure.suptitle(literal(title))
+        lines = (
+            textwrap.fill(line, _LETTERS_PER_PANEL * columns, max_lines=2)
+            for line in title.splitlines()
+        )
+        figure.suptitle(literal("\n".join(itertools.islice(lines, 3))))
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def letter(axes: Sequence[Axes]) -> None:
+    """Mark the panels a, b, c, as journals ask."""
+    for ax, mark in zip(axes, string.ascii_lowercase, strict=False):
+        ax.set_title(mark, loc="left", fontweight="bold")
+
+
+def check_kind(result: xr.Dataset, kind: str) -> None:
+    found = result.attrs.get("kind")
+    if found != kind:
+        raise InputError(f"This plot needs a result of kind {kind!r}, not {found!r}.")
 
 
 def literal(text: object) -> str:
     """Users' text as matplotlib must be given it: `$` is no maths, and `_` hides no label."""
-    escaped = str(text).replace("$", r"\$")
+    escaped = printable(str(text)).replace("$", r"\$")
     return "\u200b" + escaped if escaped.startswith("_") else escaped
 
 

@@ -1,0 +1,29 @@
+"""`traitcomm plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from traitcomm._cli.options import ResultArgument, SetOption, TimeOption
+from traitcomm._cli.outputs import Outputs
+from traitcomm._cli.sources import any_result, named_after
+
+
+def plot(
+    source: ResultArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The figure (.png, .pdf, .svg). Default: the result's name, as .png.",
+        ),
+    ] = None,
+    assignments: SetOption = None,
+    time: TimeOption = None,
+) -> None:
+    """Draw the standard figure of any result."""
+    outputs = Outputs(None, output or named_after(source, ".png"))
+    outputs.write(any_result(source, assignments, time))

@@ -1,0 +1,30 @@
+"""`traitcomm report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from traitcomm._cli.options import ResultArgument, SetOption, TimeOption
+from traitcomm._cli.outputs import announce
+from traitcomm._cli.sources import any_result, named_after
+
+
+def report(
+    source: ResultArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="The page. Default: the result's name, as .html."
+        ),
+    ] = None,
+    assignments: SetOption = None,
+    time: TimeOption = None,
+) -> None:
+    """Write a result as one self-contained web page."""
+    from traitcomm import _report
+
+    page = output or named_after(source, ".html")
+    _report.check_page_path(page)
+    _report.report(any_result(source, assignments, time), page)
+    announce(page)

@@ -1,0 +1,64 @@
+"""Labels, logarithmic axes and legends."""
+
+import re
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from numpy.typing import ArrayLike
+
+from traitcomm._arrays import FloatArray
+
+WEIGHT_LABEL = "Body weight $w$ (g)"
+W_INF_LABEL = "Asymptotic weight $W_\\infty$ (g)"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SMALLEST_DRAWN = 1e-290
+
+
+def with_units(label: str, units: str) -> str:
+    """A label with UDUNITS spelling set as in print: `g m-3` becomes g m⁻³."""
+    if units == "1":
+        return label
+    printed = re.sub(r"(?<=[a-z])-?\d+", lambda power: power[0].translate(_SUPERSCRIPTS), units)
+    return f"{label} ({printed.replace('degC', '°C')})"
+
+
+def positive(values: ArrayLike) -> FloatArray:
+    """Values for a logarithmic axis, with a gap wherever it could not show them."""
+    array = np.asarray(values, dtype=float)
+    return np.where((array > _SMALLEST_DRAWN) & np.isfinite(array), array, np.nan)
+
+
+def log_y_axis(ax: Axes, values: ArrayLike, decades: float, headroom: float = 1.0) -> None:
+    """Show `values` down to `decades` below the largest. `headroom` makes room for a legend."""
+    shown = positive(values).ravel()
+    shown = shown[~np.isnan(shown)]
+    if not shown.size:
+        ax.set(ylim=(0, 1), yticks=[0])
+        ax.text(0.5, 0.5, "None", transform=ax.transAxes, ha="center", va="center", color="0.4")
+        return
+    top = shown.max()
+    bottom = max(shown.min(), top / 10**decades)
+    margin = max((top / bottom) ** 0.05, 1.15)
+    low, high = bottom / margin, top * margin * headroom
+    ax.set(ylim=(low, high), yscale="log")
+    if high / low < 300:
+        # Too few powers of ten to read a scale from.
+        steps = (1, 2, 5) if high / low > 4 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
+        ax.yaxis.set_major_locator(LogLocator(subs=steps))
+        ax.yaxis.set_major_formatter(FuncFormatter(_short_number))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def add_legend(ax: Axes, **options: Any) -> None:
+    """A light legend of whatever has a label, if anything has."""
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(**{"frameon": False, "fontsize": "small", "columnspacing": 1.2} | options)
+
+
+def _short_number(value: float, _: object) -> str:
+    if 1e-4 <= value < 1e5:
+        return f"{value:.3g}" if value < 1000 else f"{value:.0f}"
+    mantissa, power = f"{value:.1e}".split("e")
+    return f"${float(mantissa):g}\\times10^{{{int(power)}}}$"

@@ -1,0 +1,128 @@
+"""Plots of what `compare` gives."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from traitcomm._errors import InputError, suggest
+from traitcomm._studies.summary import AMOUNTS
+from traitcomm.plots._axes import (
+    W_INF_LABEL,
+    WEIGHT_LABEL,
+    add_legend,
+    log_y_axis,
+    positive,
+    with_units,
+)
+from traitcomm.plots._groups import is_named, short_labels
+from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, letter, literal, panels, prepared
+
+_MOST_MARKERS = 40
+
+
+def figure(comparison: xr.Dataset) -> Figure:
+    by_group = "group" in comparison.dims
+    drawn, axes = panels(2 if by_group else 1, 2, comparison.attrs["title"])
+    compared_spectra(comparison, ax=axes[0])
+    relative_spectrum(comparison, ax=axes[1])
+    if by_group:
+        compared_groups(comparison, ax=axes[2])
+        # Catch can only be set side by side where both are fished.
+        if comparison.total_catch_rate.values.all():
+            compared_groups(comparison, "catch_rate", ax=axes[3])
+        else:
+            group_change(comparison, ax=axes[3])
+    letter(axes)
+    return drawn
+
+
+def compared_spectra(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
+    """The biomass of all fish per unit of ln w, in both communities."""
+    check_kind(comparison, "comparison")
+    ax, w = prepared(ax), comparison.w.values
+    rows = comparison.spectrum.values * w**2
+    for row, case, colour in zip(rows, comparison.case.values, CATEGORY_COLOURS, strict=False):
+        ax.plot(w, positive(row), color=colour, linewidth=1.6, label=literal(case))
+    log_y_axis(ax, rows, decades=4)
+    ax.set(xscale="log", xlabel=WEIGHT_LABEL, ylabel=with_units("Biomass per ln $w$", "g m-3"))
+    ax.set_xlim(w[0], w[-1])
+    add_legend(ax)
+    return ax
+
+
+def relative_spectrum(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
+    """Abundance at each size relative to the baseline, where a trophic cascade shows as a wave."""
+    check_kind(comparison, "comparison")
+    ax, w, ratio = prepared(ax), comparison.w.values, comparison.relative_spectrum.values
+    ax.plot(w, positive(ratio), color=CATEGORY_COLOURS[1], linewidth=1.6)
+    ax.set(xscale="log", xlabel=WEIGHT_LABEL, xlim=w[[0, -1]])
+    return _ratio_axis(ax, ratio, "Abundance")
+
+
+def compared_groups(
+    comparison: xr.Dataset, variable: str = "biomass", *, ax: Axes | None = None
+) -> Axes:
+    """`biomass`, `ssb` or `catch_rate` of each group, in both communities."""
+    _check_groups(comparison)
+    if variable not in AMOUNTS:
+        raise InputError(f"{variable}: is not compared by group. {suggest(variable, AMOUNTS)}")
+    ax, rows = prepared(ax), comparison[variable].values
+    _draw_by_group(
+        ax, comparison, dict(zip(map(literal, comparison.case.values), rows, strict=True))
+    )
+    log_y_axis(ax, rows, decades=4)
+    ax.set_ylabel(with_units(AMOUNTS[variable], comparison[variable].attrs["units"]))
+    return ax
+
+
+def group_change(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
+    """Each group's biomass and SSB relative to the baseline."""
+    _check_groups(comparison)
+    ax = prepared(ax)
+    ratios = {AMOUNTS[name]: 1 + comparison[f"{name}_change"].values for name in ("biomass", "ssb")}
+    _draw_by_group(ax, comparison, ratios, first_colour=2)
+    return _ratio_axis(ax, np.array(list(ratios.values())), "Group")
+
+
+def _check_groups(comparison: xr.Dataset) -> None:
+    check_kind(comparison, "comparison")
+    if "group" not in comparison.dims:
+        raise InputError("These communities have different groups, so only their spectra compare.")
+
+
+def _draw_by_group(
+    ax: Axes, comparison: xr.Dataset, rows: dict[str, Any], first_colour: int = 0
+) -> None:
+    """Against W∞, or against the names of species in order of W∞."""
+    order = np.argsort(comparison.w_inf.values, kind="stable")
+    named = is_named(comparison)
+    x = np.arange(order.size) if named else comparison.w_inf.values[order]
+    styles = zip(rows.items(), CATEGORY_COLOURS[first_colour:], "os", strict=False)
+    for (label, row), colour, marker in styles:
+        ax.plot(
+            x,
+            positive(row[order]),
+            color=colour,
+            label=label,
+            linestyle="none" if named else "-",
+            marker=marker if order.size <= _MOST_MARKERS else "",
+            markersize=6 if named else 4,
+            markerfacecolor="none" if marker == "s" else colour,
+        )
+    if named:
+        labels = np.array(short_labels(comparison))[order]
+        ax.set_xticks(x, labels, rotation=40, ha="right", rotation_mode="anchor", fontsize="small")
+        ax.set_xlim(-0.5, order.size - 0.5)
+    else:
+        ax.set(xscale="log", xlabel=W_INF_LABEL)
+    add_legend(ax)
+
+
+def _ratio_axis(ax: Axes, ratios: Any, what: str) -> Axes:
+    ax.axhline(1, color="0.6", linewidth=0.8, zorder=0)
+    log_y_axis(ax, np.append(np.clip(ratios, 0.01, 1000), 1), decades=6)
+    ax.set_ylabel(f"{what} relative to baseline")
+    return ax

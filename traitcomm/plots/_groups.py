@@ -1,0 +1,83 @@
+"""Telling groups apart, from one to hundreds: a legend of species, or a colour bar of W∞."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from traitcomm._arrays import FloatArray
+from traitcomm._results.reopen import group_labels, has_species
+from traitcomm.plots._axes import W_INF_LABEL
+from traitcomm.plots._style import CATEGORY_COLOURS, literal, ordered_colours
+
+_DASHES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)))
+_SPECIES_COLOURS = (*CATEGORY_COLOURS[:-1], "#7F3C8D")  # Black is kept for the whole community.
+_MOST_IN_A_LEGEND = len(_DASHES) * len(_SPECIES_COLOURS)
+_LONGEST_NAME = 28
+
+
+def group_styles(result: xr.Dataset) -> list[dict[str, Any]]:
+    """Keywords for each group's line."""
+    count = result.sizes["group"]
+    if not is_named(result):
+        width = float(np.clip(3.6 / np.sqrt(count), 0.5, 1.3))
+        colours = _scale(result).to_rgba(result.w_inf.values)
+        return [{"color": tuple(colour), "linewidth": width} for colour in colours]
+    styles = mpl.cycler(linestyle=_DASHES) * mpl.cycler(color=_SPECIES_COLOURS)
+    return [style | {"linewidth": 1.3} for style in list(styles)[:count]]
+
+
+def is_named(result: xr.Dataset) -> bool:
+    """Whether each group is shown by its name, rather than on a scale of W∞."""
+    count = result.sizes["group"]
+    one_size = np.ptp(result.w_inf.values) == 0
+    return count <= _MOST_IN_A_LEGEND and (has_species(result) or bool(one_size))
+
+
+def short_labels(result: xr.Dataset) -> list[str]:
+    labels = group_labels(result)
+    cut = (
+        text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…" for text in labels
+    )
+    return list(map(literal, cut))
+
+
+def draw_groups(ax: Axes, result: xr.Dataset, x: FloatArray, rows: FloatArray) -> None:
+    """One line for each group."""
+    for row, style in zip(rows, group_styles(result), strict=True):
+        ax.plot(x, row, **style)
+
+
+def add_key(result: xr.Dataset, beside: Axes | Figure, axes: Sequence[Axes] = ()) -> None:
+    """Say which line is which group, to the right of one panel or of a figure's `axes`."""
+    if not is_named(result):
+        owner = beside if isinstance(beside, Figure) else beside.figure
+        target = list(axes) or beside
+        shrink = 0.5 if len(axes) > 2 else 1.0
+        owner.colorbar(_scale(result), ax=target, label=W_INF_LABEL, shrink=shrink, aspect=30)
+        return
+    handles = [Line2D([], [], **style) for style in group_styles(result)]
+    options: dict[str, Any] = {"frameon": False, "fontsize": "small"}
+    options["title"] = None if has_species(result) else "$W_\\infty$"
+    if isinstance(beside, Figure):
+        options["ncols"] = 1 if len(axes) > 2 else 1 + len(handles) // 17
+        beside.legend(handles, short_labels(result), loc="outside right center", **options)
+        return
+    if earlier := beside.get_legend():
+        beside.add_artist(earlier)
+    options["ncols"] = 1 + len(handles) // 17
+    beside.legend(
+        handles, short_labels(result), loc="center left", bbox_to_anchor=(1, 0.5), **options
+    )
+
+
+def _scale(result: xr.Dataset) -> ScalarMappable:
+    w_inf = result.w_inf.values
+    return ScalarMappable(LogNorm(w_inf.min(), w_inf.max()), ListedColormap(ordered_colours(256)))

@@ -1,0 +1,131 @@
+"""One state of a community: the four panels of Andersen's (2019) figure 11.4.
+
+Each takes a run, shown at `time` or its end, or a steady state. `key=False` leaves out the legend
+or colour bar of the groups. Dashed lines are the analytic community, which species do not have.
+"""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from traitcomm._arrays import FloatArray
+from traitcomm._results.reopen import state_at
+from traitcomm._studies.analytic import analytic_community
+from traitcomm._studies.presence import excluded_groups
+from traitcomm.plots._axes import (
+    W_INF_LABEL,
+    WEIGHT_LABEL,
+    add_legend,
+    log_y_axis,
+    positive,
+    with_units,
+)
+from traitcomm.plots._groups import add_key, draw_groups, group_styles
+from traitcomm.plots._style import THEORY_LINE, prepared
+
+_WHOLE = {"color": "black", "linewidth": 1.8}
+
+
+def spectra(
+    result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
+) -> Axes:
+    """Biomass per unit of ln w, which is w² N, of each group, all fish and the resource."""
+    state, ax = state_at(result, time), prepared(ax)
+    w, w_resource = state.w.values, state.w_resource.values
+    groups = state.abundance.transpose("group", "w").values * w**2
+    resource = state.resource.values * w_resource**2
+    draw_groups(ax, state, w, positive(groups))
+    if len(groups) > 1:
+        ax.plot(w, positive(groups.sum(axis=0)), label="All fish", **_WHOLE)
+    ax.plot(w_resource, positive(resource), color="0.6", linewidth=1.8, label="Resource")
+    if theory := analytic_community(state):
+        ax.plot(w, theory.community_spectrum(w) * w**2, label="Theory", **THEORY_LINE)
+    shown = np.concatenate((groups.ravel(), groups.sum(axis=0), resource[w_resource >= w[0]]))
+    log_y_axis(ax, shown, decades=5 + np.log10(len(groups)) / 2, headroom=8)
+    return _by_weight(ax, state, with_units("Biomass per ln $w$", "g m-3"), key, columns=3)
+
+
+def feeding_level(
+    result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
+) -> Axes:
+    """Intake as a share of its maximum, beside the expected level and the one that starves."""
+    state, ax = state_at(result, time), prepared(ax)
+    _draw_rate(ax, state, state.feeding_level, None)
+    if theory := analytic_community(state):
+        ax.axhline(theory.body.f0, label="Theory, $f_0$", **THEORY_LINE)
+        ax.axhline(theory.body.fc, label="Critical, $f_c$", **THEORY_LINE | {"linestyle": ":"})
+    ax.set_ylim(0, 1)
+    return _by_weight(ax, state, "Feeding level", key and _differs(state.feeding_level), columns=2)
+
+
+def mortality(
+    result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
+) -> Axes:
+    """Mortality from all causes in each group, and that from predation where all share it."""
+    state, ax = state_at(result, time), prepared(ax)
+    w, total = state.w.values, _while_alive(state, state.mortality)
+    draw_groups(ax, state, w, positive(total))
+    shown = [total.ravel()]
+    if not _differs(state.predation_mortality):
+        shown.append(_draw_rate(ax, state, state.predation_mortality, "Predation"))
+    if theory := analytic_community(state):
+        shown.append(theory.predation(w))
+        ax.plot(w, shown[-1], label="Theory", **THEORY_LINE)
+    log_y_axis(ax, np.concatenate(shown), decades=3, headroom=2.5)
+    return _by_weight(ax, state, with_units("Mortality", "year-1"), key, columns=2)
+
+
+def r0(
+    result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
+) -> Axes:
+    """Eggs per recruit against W∞. An open circle is an excluded group."""
+    state, ax = state_at(result, time), prepared(ax)
+    w_inf, values, excluded = state.w_inf.values, state.r0.values, excluded_groups(state)
+    ax.axhline(1, color="0.8", linewidth=0.8, zorder=0)
+    colours = [style["color"] for style in group_styles(state)]
+    faces = ["white" if lost else colour for lost, colour in zip(excluded, colours, strict=True)]
+    size = np.clip(900 / w_inf.size, 8, 36)
+    ax.scatter(w_inf, positive(values), size, faces, edgecolors=colours, zorder=3)
+    if excluded.any():
+        ax.scatter([], [], 30, "white", edgecolors="0.25", label="Excluded")
+    shown = [values, np.ones(1)]
+    if theory := analytic_community(state):
+        span = np.geomspace(w_inf.min() / 1.5, w_inf.max() * 1.5)
+        shown.append(theory.r0(span))
+        ax.plot(span, shown[-1], label="Theory", **THEORY_LINE)
+    log_y_axis(ax, np.concatenate(shown), decades=12, headroom=2)
+    ax.set(xscale="log", xlabel=W_INF_LABEL, ylabel="Eggs per recruit $R_0$")
+    add_legend(ax, loc="upper left")
+    if key:
+        add_key(state, ax)
+    return ax
+
+
+def _draw_rate(ax: Axes, state: xr.Dataset, rate: xr.DataArray, label: str | None) -> FloatArray:
+    """One black line if all groups share the rate, or else one for each."""
+    rows = _while_alive(state, rate)
+    if _differs(rate):
+        draw_groups(ax, state, state.w.values, rows)
+    else:
+        ax.plot(state.w.values, np.fmax.reduce(rows), label=label, **_WHOLE)
+    return rows.ravel()
+
+
+def _differs(rate: xr.DataArray) -> bool:
+    rows = rate.transpose("group", "w").values
+    return bool((rows != rows[0]).any())
+
+
+def _while_alive(state: xr.Dataset, rate: xr.DataArray) -> FloatArray:
+    """A rate (group, cell), with NaN below a group's offspring and above its W∞."""
+    born = (state.abundance > 0).cumsum("w") > 0
+    lives = (born | ~born.any("w")) & (state.w <= state.w_inf)
+    return rate.where(lives).transpose("group", "w").values
+
+
+def _by_weight(ax: Axes, state: xr.Dataset, label: str, key: bool, columns: int) -> Axes:
+    ax.set(xscale="log", xlabel=WEIGHT_LABEL, ylabel=label, xlim=state.w.values[[0, -1]])
+    add_legend(ax, loc="upper right", ncols=columns)
+    if key:
+        add_key(state, ax)
+    return ax
