@@ -22,9 +22,9 @@ from traitcomm._model.model import (
 )
 from traitcomm._model.species_grids import species_grids
 from traitcomm._model.species_shapes import kernel_of, selection
-from traitcomm._scenario.food_web import FoodWeb
 from traitcomm._scenario.species import SpeciesScenario
-from traitcomm._scenario.species_columns import BIOLOGY
+from traitcomm._scenario.species.columns import BIOLOGY
+from traitcomm._scenario.species.food_web import FoodWeb
 
 # Each numeric parameter as a column (species, 1); NaN where a species has none.
 Traits = dict[str, FloatArray]

@@ -11,7 +11,7 @@ from traitcomm._arrays import FloatArray
 from traitcomm._biology import kernels, selectivity
 from traitcomm._model.grid import Grid
 from traitcomm._model.model import Kernel
-from traitcomm._scenario.species_columns import KERNELS
+from traitcomm._scenario.species.columns import KERNELS
 
 _TRUNCATED_AT = 3  # σ above ln β
 

@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from traitcomm._scenario.species_columns import (
+from traitcomm._scenario.species.columns import (
     BIOLOGY,
     KERNELS,
     SIZES,
     STOCK_RECRUITMENT,
     UNLIMITED,
 )
-from traitcomm._scenario.species_rows import Row, warn
+from traitcomm._scenario.species.rows import Row, warn
 from traitcomm._scenario.strict import BadKey
 
 _DEFAULTS = {name: column.default for name, column in BIOLOGY.items() if column.default is not None}

@@ -6,8 +6,8 @@ from pydantic import Field, PlainValidator
 
 from traitcomm._errors import suggest
 from traitcomm._files.cells import find_name
-from traitcomm._scenario.species_columns import OBSERVATION_TABLE
-from traitcomm._scenario.species_rows import rows_from
+from traitcomm._scenario.species.columns import OBSERVATION_TABLE
+from traitcomm._scenario.species.rows import rows_from
 from traitcomm._scenario.strict import Positive, Strict
 
 FITTABLE = ("R_max", "kappa", "erepro", "h", "catchability")

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from traitcomm._scenario.efforts import efforts_of
-from traitcomm._scenario.interaction import Matrix
 from traitcomm._scenario.series import YearlyValue
-from traitcomm._scenario.species_columns import BIOLOGY, KERNELS, SIZES, STOCK_RECRUITMENT
-from traitcomm._scenario.species_defaults import completed
-from traitcomm._scenario.species_gears import Fleet, completed_catch, fleet_of
-from traitcomm._scenario.species_keys import BLANK
-from traitcomm._scenario.species_rows import Row, warn
+from traitcomm._scenario.species.columns import BIOLOGY, KERNELS, SIZES, STOCK_RECRUITMENT
+from traitcomm._scenario.species.defaults import completed
+from traitcomm._scenario.species.efforts import efforts_of
+from traitcomm._scenario.species.gears import Fleet, completed_catch, fleet_of
+from traitcomm._scenario.species.interaction import Matrix
+from traitcomm._scenario.species.keys import BLANK
+from traitcomm._scenario.species.rows import Row, warn
 
 # A size is given as a weight or as a length; a later layer that takes one way drops the other.
 _OTHER_WAY = {f"{one}_{size}": f"{other}_{size}" for size in SIZES for one, other in ("wl", "lw")}

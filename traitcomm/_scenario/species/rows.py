@@ -10,7 +10,7 @@ from traitcomm._errors import InputWarning, suggest
 from traitcomm._files.cells import loose
 from traitcomm._files.tables import Table, is_table, read_table
 from traitcomm._scenario.layers import resolve_path
-from traitcomm._scenario.species_columns import (
+from traitcomm._scenario.species.columns import (
     OTHER_NAMES,
     UNSUPPORTED,
     WITHOUT_EFFECT,

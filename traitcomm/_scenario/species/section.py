@@ -5,11 +5,11 @@ from typing import Any
 from traitcomm._errors import suggest
 from traitcomm._files.cells import find_name
 from traitcomm._limits import MAX_GROUPS
-from traitcomm._scenario.efforts import effort_from
-from traitcomm._scenario.interaction import interaction_from
-from traitcomm._scenario.species_columns import FISHING, GEAR_TABLE, SPECIES_TABLE
-from traitcomm._scenario.species_keys import SECTION_KEYS, species_changes
-from traitcomm._scenario.species_rows import Row, rows_from, warn
+from traitcomm._scenario.species.columns import FISHING, GEAR_TABLE, SPECIES_TABLE
+from traitcomm._scenario.species.efforts import effort_from
+from traitcomm._scenario.species.interaction import interaction_from
+from traitcomm._scenario.species.keys import SECTION_KEYS, species_changes
+from traitcomm._scenario.species.rows import Row, rows_from, warn
 from traitcomm._scenario.strict import BadKey, KeyPath
 
 DEFAULT_GEAR = "knife_edge_gear"

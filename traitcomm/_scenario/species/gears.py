@@ -5,11 +5,11 @@ from typing import Any
 
 from traitcomm._errors import suggest
 from traitcomm._files.cells import find_name
-from traitcomm._scenario.species_columns import FISHING, SELECTIVITIES
-from traitcomm._scenario.species_defaults import require_rising
-from traitcomm._scenario.species_keys import BLANK
-from traitcomm._scenario.species_rows import Row
-from traitcomm._scenario.species_section import DEFAULT_GEAR
+from traitcomm._scenario.species.columns import FISHING, SELECTIVITIES
+from traitcomm._scenario.species.defaults import require_rising
+from traitcomm._scenario.species.keys import BLANK
+from traitcomm._scenario.species.rows import Row
+from traitcomm._scenario.species.section import DEFAULT_GEAR
 from traitcomm._scenario.strict import BadKey
 
 # By gear, then by species.

@@ -8,16 +8,16 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from traitcomm._errors import InputError, suggest
 from traitcomm._limits import MAX_CELLS
-from traitcomm._scenario.calibration import Calibration
-from traitcomm._scenario.food_web import FoodWeb, food_web
 from traitcomm._scenario.keys import split_key
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Expansion, GridSection
 from traitcomm._scenario.series import YearlyValue
-from traitcomm._scenario.species_columns import BIOLOGY, FISHING
-from traitcomm._scenario.species_keys import SECTION_KEYS, gear_changes, gear_key, species_key
-from traitcomm._scenario.species_rows import Row, checked_values, known_column
-from traitcomm._scenario.species_section import (
+from traitcomm._scenario.species.calibration import Calibration
+from traitcomm._scenario.species.columns import BIOLOGY, FISHING
+from traitcomm._scenario.species.food_web import FoodWeb, food_web
+from traitcomm._scenario.species.keys import SECTION_KEYS, gear_changes, gear_key, species_key
+from traitcomm._scenario.species.rows import Row, checked_values, known_column
+from traitcomm._scenario.species.section import (
     match_species,
     possible_gears,
     row_error,

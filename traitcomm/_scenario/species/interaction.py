@@ -6,8 +6,8 @@ from typing import Any
 from traitcomm._errors import suggest
 from traitcomm._files.cells import find_name
 from traitcomm._files.tables import Table, is_table
-from traitcomm._scenario.species_columns import INTERACTION
-from traitcomm._scenario.species_rows import open_table, warn
+from traitcomm._scenario.species.columns import INTERACTION
+from traitcomm._scenario.species.rows import open_table, warn
 from traitcomm._scenario.strict import BadKey, KeyPath
 
 Matrix = dict[str, dict[str, float]]

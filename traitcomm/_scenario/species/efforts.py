@@ -9,7 +9,7 @@ from traitcomm._files.cells import as_text, find_name
 from traitcomm._files.tables import is_table
 from traitcomm._scenario.layers import resolve_path
 from traitcomm._scenario.series import YearlyValue, parse_series
-from traitcomm._scenario.species_rows import Row, warn
+from traitcomm._scenario.species.rows import Row, warn
 from traitcomm._scenario.strict import BadKey, KeyPath
 from traitcomm._scenario.year_table import read_series, series_in
 

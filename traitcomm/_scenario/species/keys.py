@@ -5,9 +5,9 @@ from typing import Any
 
 from traitcomm._errors import suggest
 from traitcomm._files.cells import find_name, tidy
-from traitcomm._scenario.efforts import stored_series
-from traitcomm._scenario.species_columns import FISHING, INTERACTION, SPECIES_VALUES
-from traitcomm._scenario.species_rows import checked_value, known_column
+from traitcomm._scenario.species.columns import FISHING, INTERACTION, SPECIES_VALUES
+from traitcomm._scenario.species.efforts import stored_series
+from traitcomm._scenario.species.rows import checked_value, known_column
 from traitcomm._scenario.strict import BadKey, KeyPath
 
 SECTION_KEYS = ("table", "interaction", "gears", "effort")
