@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from traitcomm._errors import suggest
 from traitcomm._files.cells import find_name
 from traitcomm._scenario.species.columns import OBSERVATION_TABLE
 from traitcomm._scenario.species.rows import rows_from
-from traitcomm._scenario.strict import Positive, Strict
+from traitcomm._scenario.strict import NonNegative, Positive, Strict
 
 FITTABLE = ("R_max", "kappa", "erepro", "h", "catchability")
 
@@ -30,13 +30,13 @@ class Calibration(Strict):
     observations: Annotated[
         Any, PlainValidator(lambda given: rows_from(given, OBSERVATION_TABLE, ()))
     ] = Field(None, description="A table of observations. Default: those in the species table")
-    fit: Annotated[tuple[str, ...], PlainValidator(_fit)] = Field(
+    fit: Annotated[tuple[str, ...], BeforeValidator(_fit)] = Field(
         ("R_max",), description="What to fit. R_max always is"
     )
     tolerance: Positive = Field(0.05, description="Relative miss within which a target is met")
     reproduction_level: float = Field(
         0.5, gt=0, lt=1, description="Recruitment as a share of R_max, where erepro is fitted"
     )
-    biomass_weight: Positive = Field(1.0, description="Weight of the squared log misses in biomass")
-    yield_weight: Positive = Field(1.0, description="Weight of those in yield")
-    age_mat_weight: Positive = Field(1.0, description="Weight of those in age at maturity")
+    biomass_weight: NonNegative = Field(1.0, description="Weight of squared log misses in biomass")
+    yield_weight: NonNegative = Field(1.0, description="Weight of those in yield")
+    age_mat_weight: NonNegative = Field(1.0, description="Weight of those in age at maturity")

@@ -89,12 +89,13 @@ def _gear_rows(source: Any, names: dict[str, None]) -> list[Row]:
     rows = rows_from(source, GEAR_TABLE, ("gears",))
     match_species(rows, names, ("gears",))
     spellings: dict[str, str] = {}
-    pairs = set()
+    pairs, named = set(), any("gear" in row for row in rows)
     for index, row in enumerate(rows):
         path = ("gears", str(index))
-        if "gear" not in row:
+        if not named:
             raise row_error(row, path, "gear", "the gear needs a name")
-        row["gear"] = spellings.setdefault(row["gear"].casefold(), row["gear"])
+        gear = row.get("gear", row["species"])  # as in mizer
+        row["gear"] = spellings.setdefault(gear.casefold(), gear)
         if (row["gear"], row["species"]) in pairs:
             raise row_error(
                 row, path, "gear", f"{row['gear']} has a second row for {row['species']}"
