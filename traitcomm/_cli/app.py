@@ -1,5 +1,6 @@
 """The `traitcomm` command: its subcommands, and how errors become exit codes."""
 
+import codecs
 import importlib
 import importlib.util
 import sys
@@ -18,6 +19,7 @@ _COMMANDS = (
     "run", "steady", "sweep", "compare", "sheldon", "msy", "converge", "calibrate", "stock",
     "viability", "plot", "report", "show", "examples",
 )  # fmt: skip
+_PLAIN = {"∞": "inf", "−": "-", "×": "x", "≤": "<=", "≥": ">=", "³": "3", "λ": "lambda"}
 
 app = typer.Typer(
     add_completion=False,
@@ -51,9 +53,10 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2 and a numerical failure with 1, with no traceback."""
+    codecs.register_error("spell_out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="spell_out")
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
@@ -61,6 +64,16 @@ def main(arguments: list[str] | None = None) -> None:
         except (InputError, NumericalError) as error:
             print(printable(f"Error: {error}"), file=sys.stderr)
             sys.exit(2 if isinstance(error, InputError) else 1)
+        except MemoryError:
+            advice = "Use fewer cells or groups, or save less often."
+            print(f"Error: this needs more memory than is free. {advice}", file=sys.stderr)
+            sys.exit(1)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """For a stream that cannot take a character, such as a pipe on Windows."""
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

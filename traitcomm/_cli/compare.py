@@ -10,12 +10,13 @@ from traitcomm._cli.options import (
     OutputOption,
     PlotOption,
     SetOption,
+    SteadyOption,
     TimeOption,
     overrides_from,
 )
 from traitcomm._cli.outputs import Outputs
 from traitcomm._cli.printing import print_json, print_tables
-from traitcomm._cli.sources import finished
+from traitcomm._cli.sources import Source, check_time
 from traitcomm._files.atomic import make_folder
 
 _OWN_NAME = "comparison"
@@ -26,7 +27,7 @@ def compare(
     other: Annotated[str, typer.Argument(metavar="B", help="What to compare with it.")],
     folder: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Leave the runs, the comparison and a figure here."),
+        typer.Option(metavar="DIR", help="Leave both results, the comparison and a figure here."),
     ] = None,
     output: OutputOption = None,
     plot: PlotOption = None,
@@ -37,6 +38,7 @@ def compare(
     ] = None,
     as_json: JsonOption = False,
     time: TimeOption = None,
+    steady: SteadyOption = False,
     w_min: Annotated[
         float | None, typer.Option(metavar="G", help="Smallest fish in the indicators. Default: 1.")
     ] = None,
@@ -47,28 +49,28 @@ def compare(
     w_large: Annotated[float, typer.Option(metavar="G", help="Where large fish begin.")] = 1000.0,
 ) -> None:
     """Compare two communities by group, by size and by indicators."""
-    from traitcomm._results.reopen import result_or_scenario
-    from traitcomm._scenario.schema import Scenario
+    shared = overrides_from(assignments)
+    sources = (
+        Source.read(baseline, shared, steady),
+        Source.read(other, shared | overrides_from(assignments_b), steady),
+    )
+    check_time(time, *sources)
+
     from traitcomm._studies import comparison as study
     from traitcomm._studies.comparison_summary import summary_tables, summary_title, summary_values
 
-    shared = overrides_from(assignments)
-    sources = (
-        result_or_scenario(baseline, shared),
-        result_or_scenario(other, shared | overrides_from(assignments_b)),
-    )
-    study.check_sources(sources, time, w_min, w_max, w_large)
+    study.check_sources([source.found for source in sources], time, w_min, w_max, w_large)
     names = study.case_names(baseline, other)
     of_runs, of_comparison = [Outputs(None)] * 2, []
     if folder is not None:
         make_folder(folder)
         of_comparison.append(Outputs(folder / f"{_OWN_NAME}.nc", folder / f"{_OWN_NAME}.png"))
         of_runs = [
-            Outputs(_run_path(folder, name) if isinstance(source, Scenario) else None, kind="run")
+            Outputs(None if source.scenario is None else _run_path(folder, name))
             for name, source in zip(names, sources, strict=True)
         ]
     of_comparison.append(Outputs(output, plot))
-    first, second = map(finished, sources, (f"Running {name}" for name in names))
+    first, second = map(Source.result, sources, (f"Running {name}" for name in names))
     for outputs, result in zip(of_runs, (first, second), strict=True):
         outputs.write(result)
     comparison = study.compare(

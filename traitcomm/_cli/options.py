@@ -26,6 +26,9 @@ SetOption = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key; may be repeated."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+SteadyOption = Annotated[
+    bool, typer.Option("--steady", help="Take a scenario's steady state, instead of running it.")
+]
 TimeOption = Annotated[
     float | None,
     typer.Option("--time", metavar="YEAR", help="Which saved state of a run. Default: the last."),

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from traitcomm._cli.options import ResultArgument, SetOption, TimeOption
+from traitcomm._cli.options import ResultArgument, SetOption, SteadyOption, TimeOption
 from traitcomm._cli.outputs import Outputs
 from traitcomm._cli.sources import any_result, named_after
 
@@ -23,7 +23,8 @@ def plot(
     ] = None,
     assignments: SetOption = None,
     time: TimeOption = None,
+    steady: SteadyOption = False,
 ) -> None:
     """Draw the standard figure of any result."""
     outputs = Outputs(None, output or named_after(source, ".png"))
-    outputs.write(any_result(source, assignments, time))
+    outputs.write(any_result(source, assignments, time, steady))

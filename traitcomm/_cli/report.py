@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from traitcomm._cli.options import ResultArgument, SetOption, TimeOption
+from traitcomm._cli.options import ResultArgument, SetOption, SteadyOption, TimeOption
 from traitcomm._cli.outputs import announce
 from traitcomm._cli.sources import any_result, named_after
 
@@ -20,11 +20,16 @@ def report(
     ] = None,
     assignments: SetOption = None,
     time: TimeOption = None,
+    steady: SteadyOption = False,
 ) -> None:
-    """Write a result as one self-contained web page."""
+    """Write a result as one self-contained web page.
+
+    It holds the summary, the figure and the resolved scenario of a run, a steady state, a sweep
+    or any other result. Where a kind of result has no tables to show, the page says so.
+    """
     from traitcomm import _report
 
     page = output or named_after(source, ".html")
     _report.check_page_path(page)
-    _report.report(any_result(source, assignments, time), page)
+    _report.report(any_result(source, assignments, time, steady), page)
     announce(page)

@@ -1,7 +1,5 @@
 """`traitcomm run`."""
 
-import warnings
-
 from traitcomm._cli.options import (
     JsonOption,
     OutputOption,
@@ -12,7 +10,7 @@ from traitcomm._cli.options import (
 )
 from traitcomm._cli.outputs import Outputs
 from traitcomm._cli.printing import print_json, print_tables, progress_bar
-from traitcomm._errors import InputWarning
+from traitcomm._cli.sources import warn_of_unused_sweep
 
 
 def run(
@@ -27,9 +25,7 @@ def run(
 
     outputs = Outputs(output, plot)
     scenario = load_scenario(source, overrides_from(assignments))
-    if scenario.sweep:
-        message = f"{scenario.name}: `run` ignores [sweep]; `traitcomm sweep` runs it."
-        warnings.warn(message, InputWarning, stacklevel=1)
+    warn_of_unused_sweep(scenario)
 
     # Imported only now, so that a mistake in the input is reported at once.
     from traitcomm._results.run import simulate

@@ -10,12 +10,13 @@ from traitcomm._cli.options import (
     PlotOption,
     ResultArgument,
     SetOption,
+    SteadyOption,
     TimeOption,
     overrides_from,
 )
 from traitcomm._cli.outputs import Outputs
 from traitcomm._cli.printing import print_json, print_tables
-from traitcomm._cli.sources import finished
+from traitcomm._cli.sources import Source, check_time
 
 
 def sheldon(
@@ -25,6 +26,7 @@ def sheldon(
     assignments: SetOption = None,
     as_json: JsonOption = False,
     time: TimeOption = None,
+    steady: SteadyOption = False,
     w_min: Annotated[
         float | None, typer.Option(metavar="G", help="Count only fish from this weight up.")
     ] = None,
@@ -33,14 +35,15 @@ def sheldon(
     ] = None,
 ) -> None:
     """Check whether biomass is the same in each log bin of W∞."""
-    from traitcomm._results.reopen import result_or_scenario
+    outputs = Outputs(output, plot)
+    given = Source.read(source, overrides_from(assignments), steady)
+    check_time(time, given)
+
     from traitcomm._studies import sheldon as study
     from traitcomm._studies.sheldon_summary import summary_tables, summary_values
 
-    outputs = Outputs(output, plot)
-    found = result_or_scenario(source, overrides_from(assignments))
-    study.check_source(found, w_min, time, bins)
-    check = study.sheldon(finished(found), w_min=w_min, time=time, bins=bins)
+    study.check_source(given.found, w_min, time, bins)
+    check = study.sheldon(given.result(), w_min=w_min, time=time, bins=bins)
     outputs.write(check)
     if as_json:
         print_json(summary_values(check))

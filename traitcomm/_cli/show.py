@@ -48,7 +48,7 @@ def _resolve(
     from traitcomm._scenario.loading import is_life_cycle, layers_of, load_scenario
 
     if is_life_cycle(layers_of(source)):
-        from traitcomm.population._viability import load_viability
+        from traitcomm.population import load_viability
 
         whole = load_viability(source, overrides).model_dump(mode="json", exclude_none=True)
         return whole, {"scenario": whole}, []

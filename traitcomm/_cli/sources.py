@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from traitcomm._cli.options import overrides_from
 from traitcomm._cli.printing import progress_bar
+from traitcomm._errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -14,31 +17,77 @@ if TYPE_CHECKING:
     from traitcomm._scenario.schema import Scenario
 
 
-def finished(found: xr.Dataset | Scenario, label: str = "Running") -> xr.Dataset:
-    """A result as it is, or the run of a scenario, with its progress shown."""
-    from traitcomm._results.reopen import result_of
+@dataclass(frozen=True)
+class Source:
+    """A result, or a checked scenario that has still to be run or solved."""
 
-    with progress_bar(label) as progress:
-        return result_of(found, progress=progress)
+    found: xr.Dataset | Scenario
+    steady: bool
+
+    @classmethod
+    def read(cls, name: str, overrides: dict[str, Any], steady: bool) -> Source:
+        """With overrides, a result is computed again the way that it was at first."""
+        from traitcomm._files.signature import is_netcdf
+        from traitcomm._scenario.loading import load_scenario
+
+        if not is_netcdf(Path(name)):
+            return cls(load_scenario(name, overrides), steady)
+        from traitcomm._files.netcdf import open_result
+
+        result = open_result(name)
+        was_steady = result.attrs["kind"] == "steady"
+        if overrides or (steady and not was_steady):
+            return cls(load_scenario(result, overrides), steady or was_steady)
+        return cls(result, was_steady)
+
+    @property
+    def scenario(self) -> Scenario | None:
+        from traitcomm._scenario.schema import Scenario
+
+        return self.found if isinstance(self.found, Scenario) else None
+
+    def result(self, label: str = "Running") -> xr.Dataset:
+        from traitcomm._results.reopen import result_of
+        from traitcomm._results.steady import steady_state
+
+        if self.scenario is not None:
+            warn_of_unused_sweep(self.scenario)
+            if self.steady:
+                return steady_state(self.scenario)
+        with progress_bar(label) as progress:
+            return result_of(self.found, progress=progress)
 
 
-def any_result(source: str, assignments: list[str] | None, time: float | None) -> xr.Dataset:
+def check_time(time: float | None, *sources: Source) -> None:
+    if time is not None and all(source.steady for source in sources):
+        raise InputError("--time: is for runs; a steady state has no time.")
+
+
+def any_result(
+    name: str, assignments: list[str] | None, time: float | None, steady: bool
+) -> xr.Dataset:
     """What `plot` and `report` show: a result of any kind, and of a run the part up to `time`."""
-    from traitcomm._results.reopen import check_state, result_or_scenario, state_at
-    from traitcomm._scenario.schema import Scenario
+    source = Source.read(name, overrides_from(assignments), steady)
+    check_time(time, source)
 
-    found = result_or_scenario(source, overrides_from(assignments))
+    from traitcomm._results.reopen import check_state, state_at
+
     if time is not None:
-        check_state(found, time)
-    if isinstance(found, Scenario) and found.sweep and time is None:
+        check_state(source.found, time)
+        result = source.result()
+        return result.sel(time=slice(None, float(state_at(result, time).time)))
+    if source.scenario is not None and source.scenario.sweep and not steady:
         from traitcomm._studies.sweep import sweep
 
         with progress_bar("Sweeping") as progress:
-            return sweep(found, progress=progress)
-    result = finished(found)
-    if time is None or "time" not in result.dims:
-        return result
-    return result.sel(time=slice(None, float(state_at(result, time).time)))
+            return sweep(source.scenario, progress=progress)
+    return source.result()
+
+
+def warn_of_unused_sweep(scenario: Scenario) -> None:
+    if scenario.sweep:
+        message = f"{scenario.name}: [sweep] is left aside here; `traitcomm sweep` runs it."
+        warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def named_after(source: str, suffix: str) -> Path:

@@ -22,7 +22,9 @@ def export_csv(result: xr.Dataset, path: PathLike) -> None:
         frame = table.to_dataframe(dim_order=order).reset_index()
     else:
         frame = table.expand_dims("row").to_dataframe()
-    frame = frame.map(_inert).rename(columns=_inert)
+    for column in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[column] = frame[column].map(_inert)
+    frame = frame.rename(columns=_inert)
     # The byte-order mark makes Excel read accents correctly.
     write_text(path, frame.to_csv(index=False, lineterminator="\r\n"), encoding="utf-8-sig")
 

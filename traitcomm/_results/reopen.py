@@ -20,7 +20,10 @@ from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
 
-_OF_A_COMMUNITY = ("abundance", "biomass", "ssb", "catch_rate", "r0", "w_inf", "w", "dw")
+_OF_A_COMMUNITY = (
+    "abundance", "resource", "biomass", "ssb", "catch_rate", "r0",
+    "w_inf", "w", "dw", "w_resource", "dw_resource",
+)  # fmt: skip
 
 
 def model_of(result: xr.Dataset) -> Model:
@@ -55,11 +58,23 @@ def result_of(
     return found if isinstance(found, xr.Dataset) else simulate(found, progress=progress)
 
 
-def check_community(result: xr.Dataset) -> None:
-    """Refuse what is neither one run nor one steady state."""
+def check_community(result: xr.Dataset, *needed: str) -> None:
+    """Refuse what is neither one run nor one steady state, or lacks a `needed` variable."""
+    if not isinstance(result, xr.Dataset):
+        raise InputError(
+            f"Give a result, as `simulate` or `open_result` return it, not {result!r:.60}."
+        )
     name = result.encoding.get("source", "the result")
-    if not all(variable in result.variables for variable in _OF_A_COMMUNITY):
-        raise InputError(f"{name}: is not the result of one run or steady state.")
+    if missing := [each for each in (*_OF_A_COMMUNITY, *needed) if each not in result.variables]:
+        kind = result.attrs.get("kind")
+        cause = (
+            f"it lacks {', '.join(missing)}"
+            if kind in ("run", "steady", None)
+            else f"it is a {kind} result"
+        )
+        raise InputError(f"{name}: is not the whole result of one run or steady state: {cause}.")
+    if result.abundance.size == 0:
+        raise InputError(f"{name}: is empty.")
     others = sorted(map(str, set(result.abundance.dims) - {"time", "group", "w"}))
     if others or not {"group", "w"} <= set(result.abundance.dims):
         advice = f" Select one point first, as in result.isel({others[0]}=0)." if others else ""

@@ -22,13 +22,25 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """Overrides from `key=value` texts. A value is TOML; bare words are taken as text."""
     overrides = {}
     for assignment in assignments:
-        key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not (key and equals and text):
+        # An equals sign inside a quoted part belongs to the key.
+        found = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^="'])+|[^=]+)=(.*)""", assignment, re.DOTALL)
+        key, text = (found[1].strip(), found[2].strip()) if found else ("", "")
+        if not (key and text):
             raise InputError(f"--set {assignment}: write key=value, as in run.years=50.")
-        try:
-            overrides[key] = tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
-            if text.startswith(("[", "{", '"', "'")):
-                raise InputError(f"--set {assignment}: the value is not valid TOML.") from None
-            overrides[key] = text
+        overrides.pop(key, None)  # The order of keys matters, and the last word stands.
+        overrides[key] = _value(text, assignment)
     return overrides
+
+
+def _value(text: str, assignment: str) -> Any:
+    try:
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except (ValueError, RecursionError):
+        if text.startswith(("[", "{", '"', "'")):
+            raise InputError(f"--set {assignment}: the value is not valid TOML.") from None
+        # As R and Python write them: .5, 5. and TRUE.
+        if re.fullmatch(r"[-+]?(\.\d+|\d+\.)([eE][-+]?\d+)?", text):
+            return float(text)
+        return {"true": True, "false": False}.get(text.casefold(), text)
+    # "Trial #2" is no TOML and so stays text; "2 #b" must not lose its end either.
+    return text if "#" in text and isinstance(value, int | float) else value

@@ -1,22 +1,19 @@
 """Input as layers: the files that a TOML file extends, the file itself, then overrides."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from traitcomm._errors import InputError
-from traitcomm._files.text import read_text
-from traitcomm._limits import MAX_EXTENDS_DEPTH
-from traitcomm._scenario.examples import FOLDER, locate
+from traitcomm._limits import MAX_NESTING
 from traitcomm._scenario.keys import split_key
 from traitcomm._scenario.merging import existing_key, is_section
 from traitcomm._scenario.strict import KeyPath, join_key
 from traitcomm._scenario.sweep_layers import flattened, merged_sweep, without_key
+from traitcomm._scenario.toml_files import read_chain
 
-_MAX_NESTING = 20
 # Two ways to say one thing. A later layer that takes one way drops the other.
 _ALTERNATIVES = (
     ({"w_inf"}, {"groups", "w_inf_min", "w_inf_max"}),
@@ -24,12 +21,6 @@ _ALTERNATIVES = (
     ({"size"}, {"relative_size"}),
     ({"cells"}, {"expansion"}),
 )
-
-
-class _TextFromFile(str):
-    """A string that remembers its file's folder, in case it turns out to be a path."""
-
-    folder: Path
 
 
 def resolve_path(value: str | os.PathLike[str]) -> Path:
@@ -63,7 +54,10 @@ class Layers:
         """Set dotted keys. A number picks an entry of a list, and None restores the default."""
         origin = f"{self.name} (override)"
         for key, value in (overrides or {}).items():
-            self._set(split_key(key), plain(value), origin)
+            path = split_key(key)
+            if len(path) > MAX_NESTING:
+                raise InputError(f"{origin}: {key:.60}: has too many parts.")
+            self._set(path, plain(value), origin)
 
     def _set(self, path: KeyPath, value: Any, origin: str) -> None:
         if path[0].casefold() == "sweep":
@@ -73,7 +67,7 @@ class Layers:
             return
         holder: Any = self.data
         for depth, part in enumerate(path, start=1):
-            if isinstance(holder, list) and part.isdecimal() and int(part) < len(holder):
+            if isinstance(holder, list) and part in map(str, range(len(holder))):
                 slot: Any = int(part)
             elif isinstance(holder, dict):
                 slot = existing_key(holder, part)
@@ -141,72 +135,24 @@ class Layers:
 
 def read_layers(source: str | os.PathLike[str]) -> Layers:
     """Read a TOML file or bundled scenario, and all that it extends."""
-    path = locate(os.fspath(source))
-    layers = Layers(_label(path))
-    chain: list[tuple[Path, dict[str, Any]]] = []
-    while True:
-        table = _read_toml(path)
-        chain.append((path, table))
-        parent = table.pop(existing_key(table, "extends"), None)
-        if parent is None:
-            break
-        path = _parent_path(parent, [link for link, _ in chain])
-    for path, table in reversed(chain):
-        layers.add(table, _label(path))
+    chain = read_chain(os.fspath(source))
+    layers = Layers(chain[0][0])
+    for name, table in reversed(chain):
+        layers.add(table, name)
     return layers
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any, depth: int = 0) -> Any:
     """A copy of `value` with NumPy values, tuples and non-text keys made as TOML gives them."""
+    if depth > MAX_NESTING:
+        raise InputError("A scenario's tables or lists are nested too deeply.")
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return [plain(item) for item in value]
+        return [plain(item, depth + 1) for item in value]
     if type(value).__module__ == "numpy":
         return value.tolist()
     return value
-
-
-def _parent_path(parent: Any, chain: list[Path]) -> Path:
-    where = f"{_label(chain[-1])}: extends"
-    if not isinstance(parent, str):
-        raise InputError(f"{where}: must be a file name or a bundled scenario, in quotes.")
-    try:
-        path = locate(parent, chain[-1].parent)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-    if any(path.samefile(link) for link in chain):
-        raise InputError(f"{where}: makes a loop: {' -> '.join(map(_label, [*chain, path]))}.")
-    if len(chain) > MAX_EXTENDS_DEPTH:
-        raise InputError(f"{where}: goes deeper than the limit of {MAX_EXTENDS_DEPTH} files.")
-    return path
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        return _located(tomllib.loads(text), path.parent, 0)
-    except RecursionError:
-        raise InputError(f"{path}: tables or lists are nested too deeply.") from None
-    except ValueError as error:
-        raise InputError(f"{path}: is not valid TOML: {error}.") from None
-
-
-def _located(value: Any, folder: Path, depth: int) -> Any:
-    if depth > _MAX_NESTING:
-        raise RecursionError
-    if isinstance(value, dict):
-        return {key: _located(item, folder, depth + 1) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_located(item, folder, depth + 1) for item in value]
-    if isinstance(value, str):
-        value = _TextFromFile(value)
-        value.folder = folder
-    return value
-
-
-def _label(path: Path) -> str:
-    return path.name if path.parent == FOLDER else str(path)
 
 
 def _superseded(keys: set[str]) -> set[str]:

@@ -14,11 +14,11 @@ YearlyValue = float | dict[float, float]
 
 def parse_series(value: Any, column: str | None = None) -> YearlyValue:
     """A number, or a table sorted by year. `column` picks from a file that has several."""
-    if isinstance(value, str | os.PathLike):
+    if isinstance(value, str | os.PathLike) or hasattr(value, "iloc"):
         # Imported late: most scenarios name no table.
         from traitcomm._scenario.year_table import read_series
 
-        value = read_series(resolve_path(value), column)
+        value = read_series(value if hasattr(value, "iloc") else resolve_path(value), column)
     if not isinstance(value, dict):
         if not _is_finite(value):
             raise ValueError(

@@ -153,7 +153,9 @@ class TraitScenario(Scenario):
 
 def _with_effort_read(name: str, gear: Any) -> Any:
     for key, value in gear.items() if isinstance(gear, dict) else ():
-        if key.casefold() == "effort" and isinstance(value, str | os.PathLike):
+        if key.casefold() == "effort" and (
+            isinstance(value, str | os.PathLike) or hasattr(value, "iloc")
+        ):
             try:
                 return gear | {key: parse_series(value, column=name)}
             except InputError as error:

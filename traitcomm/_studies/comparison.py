@@ -29,6 +29,7 @@ from traitcomm._studies.summary import AMOUNTS
 
 # A size class with less of the fullest one's biomass is too empty to divide by.
 _EMPTY_SHARE = 1e-6
+_LONGEST_TITLE = 24  # that can serve as a name
 
 
 def compare(
@@ -81,7 +82,7 @@ def check_sources(
 
 
 def case_names(baseline: ScenarioSource, other: ScenarioSource) -> tuple[str, str]:
-    """A short name for each, never the same: that of its file, or else its title."""
+    """A short name for each, never the same: that of its file, or else a short title."""
     first, second = _name(baseline) or "baseline", _name(other) or "other"
     return (
         (f"{first}-1", f"{second}-2") if first.casefold() == second.casefold() else (first, second)
@@ -92,8 +93,12 @@ def _name(source: ScenarioSource) -> str:
     if isinstance(source, str | os.PathLike):
         return Path(source).stem
     if isinstance(source, xr.Dataset):
-        return Path(source.encoding.get("source", "")).stem or str(source.attrs.get("title", ""))
-    return Path(source.name).stem if isinstance(source, Scenario) else ""
+        file, title = source.encoding.get("source", ""), str(source.attrs.get("title", ""))
+    else:
+        file, title = (source.name, source.title) if isinstance(source, Scenario) else ("", "")
+    if Path(file).suffix:
+        return Path(file).stem
+    return title if len(title) <= _LONGEST_TITLE else ""
 
 
 def _by_group(states: list[xr.Dataset]) -> xr.Dataset:

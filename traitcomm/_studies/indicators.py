@@ -77,8 +77,7 @@ def size_range(
     """The given limits, or defaults that suit all of `states`."""
     largest = min(map(_largest_present, states))
     low = min(_SMALLEST_COUNTED, largest / 100) if w_min is None else w_min
-    if w_max is not None and w_max <= low:
-        raise InputError(f"w_max: {w_max:g} g must exceed w_min = {low:g} g.")
+    check_weights(w_min=low, w_max=w_max)
     return float(low), float(largest / 2 if w_max is None else w_max)
 
 
@@ -86,6 +85,8 @@ def check_weights(**weights: float | None) -> None:
     for name, weight in weights.items():
         if weight is not None and not 0 < weight < math.inf:
             raise InputError(f"{name}: must be a positive weight in g, not {weight:g}.")
+    if (weights.get("w_max") or math.inf) <= (weights.get("w_min") or 0):
+        raise InputError(f"w_max: must exceed w_min = {weights['w_min']:g} g.")
 
 
 def power_law(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -2,19 +2,22 @@
 
 import xarray as xr
 
-from traitcomm._arrays import BoolArray
+from traitcomm._arrays import BoolArray, FloatArray
 
-_RARE_SHARE = 1e-4
+_SHARE_OF_LARGEST = 1e-4
+_SHARE_OF_RESOURCE = 1e-7  # The yardstick where all fish have collapsed.
 _BARELY_REPLACING = 1.01
 
 
 def excluded_groups(state: xr.Dataset) -> BoolArray:
-    """The groups that one state has lost.
-
-    A steady state knows them. In a run biomass only tends to zero, so a group counts as lost
-    when it is very rare and has no eggs to spare; a rare group with eggs to spare is only small.
-    """
+    """The groups that one state has lost. A steady state knows them."""
     if "excluded" in state:
         return state.excluded.values.astype(bool)
-    biomass = state.biomass.values
-    return (biomass <= _RARE_SHARE * biomass.max()) & ~(state.r0.values > _BARELY_REPLACING)
+    resource = state.resource.values @ (state.w_resource.values * state.dw_resource.values)
+    return dying_out(state.biomass.values, state.r0.values, resource)
+
+
+def dying_out(biomass: FloatArray, r0: FloatArray, resource_biomass: float) -> BoolArray:
+    """In a run biomass only tends to zero, so lost means very rare, and with no eggs to spare."""
+    rare = max(_SHARE_OF_LARGEST * biomass.max(), _SHARE_OF_RESOURCE * resource_biomass)
+    return (biomass <= rare) & ~(r0 > _BARELY_REPLACING)

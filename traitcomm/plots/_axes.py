@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 from numpy.typing import ArrayLike
 
 from traitcomm._arrays import FloatArray
@@ -36,25 +37,45 @@ def log_y_axis(ax: Axes, values: ArrayLike, decades: float, headroom: float = 1.
     shown = shown[~np.isnan(shown)]
     if not shown.size:
         ax.set(ylim=(0, 1), yticks=[0])
-        ax.text(0.5, 0.5, "None", transform=ax.transAxes, ha="center", va="center", color="0.4")
+        add_note(ax, "Zero throughout")
         return
     top = shown.max()
     bottom = max(shown.min(), top / 10**decades)
     margin = max((top / bottom) ** 0.05, 1.15)
     low, high = bottom / margin, top * margin * headroom
     ax.set(ylim=(low, high), yscale="log")
-    if high / low < 300:
+    if high / low < 1000:
         # Too few powers of ten to read a scale from.
         steps = (1, 2, 5) if high / low > 4 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
         ax.yaxis.set_major_locator(LogLocator(subs=steps))
         ax.yaxis.set_major_formatter(FuncFormatter(_short_number))
-    ax.yaxis.set_minor_formatter(NullFormatter())
+    _quiet_minor_ticks(ax.yaxis, high / low)
+
+
+def log_x_axis(ax: Axes, weights: FloatArray, label: str, margin: float = 1.0) -> None:
+    """Span `weights` and a factor `margin` beyond, but at least enough to read a scale from."""
+    low, high = weights.min() / margin, weights.max() * margin
+    if high / low < 20:
+        low, high = np.sqrt(low * high) * np.array([0.09, 11])
+    ax.set(xlim=(low, high), xscale="log", xlabel=label)
+    _quiet_minor_ticks(ax.xaxis, high / low)
 
 
 def add_legend(ax: Axes, **options: Any) -> None:
     """A light legend of whatever has a label, if anything has."""
     if ax.get_legend_handles_labels()[0]:
         ax.legend(**{"frameon": False, "fontsize": "small", "columnspacing": 1.2} | options)
+
+
+def add_note(ax: Axes, text: str) -> None:
+    """Say why a panel is empty."""
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color="0.4")
+
+
+def _quiet_minor_ticks(axis: Axis, span: float) -> None:
+    axis.set_minor_formatter(NullFormatter())
+    if span > 1e4:  # They would be clutter, and take most of the time to draw.
+        axis.set_minor_locator(NullLocator())
 
 
 def _short_number(value: float, _: object) -> str:

@@ -13,12 +13,14 @@ from traitcomm.plots._axes import (
     W_INF_LABEL,
     WEIGHT_LABEL,
     add_legend,
+    add_note,
+    log_x_axis,
     log_y_axis,
     positive,
     with_units,
 )
-from traitcomm.plots._groups import is_named, short_labels
-from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, letter, literal, panels, prepared
+from traitcomm.plots._groups import is_named, short_labels, shortened
+from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, letter, panels, prepared
 
 _MOST_MARKERS = 40
 
@@ -45,10 +47,10 @@ def compared_spectra(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     ax, w = prepared(ax), comparison.w.values
     rows = comparison.spectrum.values * w**2
     for row, case, colour in zip(rows, comparison.case.values, CATEGORY_COLOURS, strict=False):
-        ax.plot(w, positive(row), color=colour, linewidth=1.6, label=literal(case))
+        ax.plot(w, positive(row), color=colour, linewidth=1.6, label=shortened(case))
     log_y_axis(ax, rows, decades=4)
-    ax.set(xscale="log", xlabel=WEIGHT_LABEL, ylabel=with_units("Biomass per ln $w$", "g m-3"))
-    ax.set_xlim(w[0], w[-1])
+    log_x_axis(ax, w, WEIGHT_LABEL)
+    ax.set_ylabel(with_units("Biomass per ln $w$", "g m-3"))
     add_legend(ax)
     return ax
 
@@ -58,8 +60,11 @@ def relative_spectrum(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes
     check_kind(comparison, "comparison")
     ax, w, ratio = prepared(ax), comparison.w.values, comparison.relative_spectrum.values
     ax.plot(w, positive(ratio), color=CATEGORY_COLOURS[1], linewidth=1.6)
-    ax.set(xscale="log", xlabel=WEIGHT_LABEL, xlim=w[[0, -1]])
-    return _ratio_axis(ax, ratio, "Abundance")
+    log_x_axis(ax, w, WEIGHT_LABEL)
+    _ratio_axis(ax, ratio, "Abundance")
+    if not (ratio > ax.get_ylim()[0]).any():
+        add_note(ax, "Below this scale at every size")
+    return ax
 
 
 def compared_groups(
@@ -70,10 +75,10 @@ def compared_groups(
     if variable not in AMOUNTS:
         raise InputError(f"{variable}: is not compared by group. {suggest(variable, AMOUNTS)}")
     ax, rows = prepared(ax), comparison[variable].values
-    _draw_by_group(
-        ax, comparison, dict(zip(map(literal, comparison.case.values), rows, strict=True))
-    )
     log_y_axis(ax, rows, decades=4)
+    _draw_by_group(
+        ax, comparison, dict(zip(map(shortened, comparison.case.values), rows, strict=True))
+    )
     ax.set_ylabel(with_units(AMOUNTS[variable], comparison[variable].attrs["units"]))
     return ax
 
@@ -83,8 +88,9 @@ def group_change(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     _check_groups(comparison)
     ax = prepared(ax)
     ratios = {AMOUNTS[name]: 1 + comparison[f"{name}_change"].values for name in ("biomass", "ssb")}
+    _ratio_axis(ax, np.array(list(ratios.values())), "Amount")
     _draw_by_group(ax, comparison, ratios, first_colour=2)
-    return _ratio_axis(ax, np.array(list(ratios.values())), "Group")
+    return ax
 
 
 def _check_groups(comparison: xr.Dataset) -> None:
@@ -96,10 +102,10 @@ def _check_groups(comparison: xr.Dataset) -> None:
 def _draw_by_group(
     ax: Axes, comparison: xr.Dataset, rows: dict[str, Any], first_colour: int = 0
 ) -> None:
-    """Against W∞, or against the names of species in order of W∞."""
+    """Against W∞, or against the names of species in order of W∞. The y axis is already set."""
     order = np.argsort(comparison.w_inf.values, kind="stable")
-    named = is_named(comparison)
-    x = np.arange(order.size) if named else comparison.w_inf.values[order]
+    named, floor = is_named(comparison), ax.get_ylim()[0]
+    x = np.arange(order.size, dtype=float) if named else comparison.w_inf.values[order]
     styles = zip(rows.items(), CATEGORY_COLOURS[first_colour:], "os", strict=False)
     for (label, row), colour, marker in styles:
         ax.plot(
@@ -112,17 +118,20 @@ def _draw_by_group(
             markersize=6 if named else 4,
             markerfacecolor="none" if marker == "s" else colour,
         )
+        lost = x[row[order] < floor]
+        ax.plot(lost, np.full(lost.size, floor), "v", color=colour, markersize=5, clip_on=False)
+    if any((row < floor).any() for row in rows.values()):
+        ax.plot([], [], "v", color="0.4", markersize=5, label="Below the scale")
     if named:
         labels = np.array(short_labels(comparison))[order]
         ax.set_xticks(x, labels, rotation=40, ha="right", rotation_mode="anchor", fontsize="small")
         ax.set_xlim(-0.5, order.size - 0.5)
     else:
-        ax.set(xscale="log", xlabel=W_INF_LABEL)
+        log_x_axis(ax, x, W_INF_LABEL, margin=1.6)
     add_legend(ax)
 
 
-def _ratio_axis(ax: Axes, ratios: Any, what: str) -> Axes:
+def _ratio_axis(ax: Axes, ratios: Any, what: str) -> None:
     ax.axhline(1, color="0.6", linewidth=0.8, zorder=0)
     log_y_axis(ax, np.append(np.clip(ratios, 0.01, 1000), 1), decades=6)
     ax.set_ylabel(f"{what} relative to baseline")
-    return ax

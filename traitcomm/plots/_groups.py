@@ -42,11 +42,12 @@ def is_named(result: xr.Dataset) -> bool:
 
 
 def short_labels(result: xr.Dataset) -> list[str]:
-    labels = group_labels(result)
-    cut = (
-        text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…" for text in labels
-    )
-    return list(map(literal, cut))
+    return list(map(shortened, group_labels(result)))
+
+
+def shortened(name: str) -> str:
+    """A user's name, fit for a legend."""
+    return literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
 
 
 def draw_groups(ax: Axes, result: xr.Dataset, x: FloatArray, rows: FloatArray) -> None:

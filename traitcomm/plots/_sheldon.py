@@ -9,6 +9,7 @@ from traitcomm.plots._axes import (
     W_INF_LABEL,
     WEIGHT_LABEL,
     add_legend,
+    log_x_axis,
     log_y_axis,
     positive,
     with_units,
@@ -55,7 +56,8 @@ def sheldon(check: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     log_y_axis(ax, np.concatenate(shown), decades=12, headroom=3)
     seen = f"\nfish from {check.attrs['w_min']:g} g" if "w_min" in check.attrs else ""
     label = with_units("Biomass per ln $W_\\infty$", check.biomass_density.attrs["units"]) + seen
-    ax.set(xscale="log", xlabel=W_INF_LABEL, ylabel=label)
+    log_x_axis(ax, w_inf, W_INF_LABEL, margin=1.6)
+    ax.set_ylabel(label)
     add_legend(ax)
     return ax
 
@@ -70,7 +72,7 @@ def sheldon_spectra(check: xr.Dataset, *, key: bool = True, ax: Axes | None = No
         chosen = np.unique(np.linspace(0, len(rows) - 1, _MOST_SPECTRA).round().astype(int))
     shown = [rows[chosen]]
     for group in chosen:
-        ax.plot(w, positive(rows[group]), **styles[group] | {"linewidth": 1.4})
+        ax.plot(w, positive(rows[group]), **styles[group])
     if "theory_abundance" in check:
         shown.append(check.theory_abundance.values[chosen] * w**2)
         for group, row in zip(chosen, shown[-1], strict=True):
@@ -80,8 +82,8 @@ def sheldon_spectra(check: xr.Dataset, *, key: bool = True, ax: Axes | None = No
     if "w_min" in check.attrs:
         ax.axvspan(w[0], check.attrs["w_min"], color="0.93", zorder=0, label="Not counted")
     log_y_axis(ax, np.concatenate(shown), decades=5, headroom=5)
-    ax.set(xscale="log", xlabel=WEIGHT_LABEL, ylabel=with_units("Biomass per ln $w$", "g m-3"))
-    ax.set_xlim(w[0], w[-1])
+    log_x_axis(ax, w, WEIGHT_LABEL)
+    ax.set_ylabel(with_units("Biomass per ln $w$", "g m-3"))
     add_legend(ax, loc="upper right", ncols=3)
     if key:
         add_key(check, ax)

@@ -4,18 +4,21 @@ Each takes a run, shown at `time` or its end, or a steady state. `key=False` lea
 or colour bar of the groups. Dashed lines are the analytic community, which species do not have.
 """
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from traitcomm._arrays import FloatArray
-from traitcomm._results.reopen import state_at
+from traitcomm._results.reopen import check_community, state_at
 from traitcomm._studies.analytic import analytic_community
 from traitcomm._studies.presence import excluded_groups
 from traitcomm.plots._axes import (
     W_INF_LABEL,
     WEIGHT_LABEL,
     add_legend,
+    log_x_axis,
     log_y_axis,
     positive,
     with_units,
@@ -23,7 +26,7 @@ from traitcomm.plots._axes import (
 from traitcomm.plots._groups import add_key, draw_groups, group_styles
 from traitcomm.plots._style import THEORY_LINE, prepared
 
-_WHOLE = {"color": "black", "linewidth": 1.8}
+_WHOLE: dict[str, Any] = {"color": "black", "linewidth": 1.8}
 
 
 def spectra(
@@ -49,11 +52,12 @@ def feeding_level(
     result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
     """Intake as a share of its maximum, beside the expected level and the one that starves."""
+    check_community(result, "feeding_level")
     state, ax = state_at(result, time), prepared(ax)
     _draw_rate(ax, state, state.feeding_level, None)
     if theory := analytic_community(state):
         ax.axhline(theory.body.f0, label="Theory, $f_0$", **THEORY_LINE)
-        ax.axhline(theory.body.fc, label="Critical, $f_c$", **THEORY_LINE | {"linestyle": ":"})
+        ax.axhline(theory.body.fc, label="Critical, $f_c$", **THEORY_LINE).set_linestyle(":")
     ax.set_ylim(0, 1)
     return _by_weight(ax, state, "Feeding level", key and _differs(state.feeding_level), columns=2)
 
@@ -62,6 +66,7 @@ def mortality(
     result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
     """Mortality from all causes in each group, and that from predation where all share it."""
+    check_community(result, "mortality", "predation_mortality")
     state, ax = state_at(result, time), prepared(ax)
     w, total = state.w.values, _while_alive(state, state.mortality)
     draw_groups(ax, state, w, positive(total))
@@ -86,7 +91,7 @@ def r0(
     faces = ["white" if lost else colour for lost, colour in zip(excluded, colours, strict=True)]
     size = np.clip(900 / w_inf.size, 8, 36)
     ax.scatter(w_inf, positive(values), size, faces, edgecolors=colours, zorder=3)
-    if excluded.any():
+    if (excluded & (values > 0)).any():
         ax.scatter([], [], 30, "white", edgecolors="0.25", label="Excluded")
     shown = [values, np.ones(1)]
     if theory := analytic_community(state):
@@ -94,7 +99,8 @@ def r0(
         shown.append(theory.r0(span))
         ax.plot(span, shown[-1], label="Theory", **THEORY_LINE)
     log_y_axis(ax, np.concatenate(shown), decades=12, headroom=2)
-    ax.set(xscale="log", xlabel=W_INF_LABEL, ylabel="Eggs per recruit $R_0$")
+    log_x_axis(ax, w_inf, W_INF_LABEL, margin=2)
+    ax.set_ylabel("Eggs per recruit $R_0$")
     add_legend(ax, loc="upper left")
     if key:
         add_key(state, ax)
@@ -124,7 +130,8 @@ def _while_alive(state: xr.Dataset, rate: xr.DataArray) -> FloatArray:
 
 
 def _by_weight(ax: Axes, state: xr.Dataset, label: str, key: bool, columns: int) -> Axes:
-    ax.set(xscale="log", xlabel=WEIGHT_LABEL, ylabel=label, xlim=state.w.values[[0, -1]])
+    log_x_axis(ax, state.w.values, WEIGHT_LABEL)
+    ax.set_ylabel(label)
     add_legend(ax, loc="upper right", ncols=columns)
     if key:
         add_key(state, ax)

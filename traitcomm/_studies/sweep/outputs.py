@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from traitcomm._arrays import FloatArray, IntArray
 from traitcomm._model.build import build_model
@@ -19,7 +18,7 @@ from traitcomm._scenario.sweep import SweepSection, Times
 from traitcomm._scenario.timeline import Timeline
 from traitcomm._solve.compiled.layout import Record
 from traitcomm._solve.stepping import Progress, integrate
-from traitcomm._studies.presence import excluded_groups
+from traitcomm._studies.presence import dying_out
 
 _DEFAULT_KEEP = ("biomass", "ssb", "catch_rate", "catch", "recruitment")
 _ALWAYS_NAMED = (
@@ -106,8 +105,8 @@ def _excluded(model: Model, record: Record) -> dict[str, tuple[Any, Any]]:
     biomass = record.abundance[-1] @ (model.grid.w * model.grid.dw)
     with np.errstate(invalid="ignore", divide="ignore"):
         r0 = record.eggs[-1] / record.recruits[-1]
-    state = xr.Dataset({"biomass": ("group", biomass), "r0": ("group", r0)})
-    return {"excluded": (("group",), excluded_groups(state))}
+    resource = record.resource[-1] @ (model.resource.grid.w * model.resource.grid.dw)
+    return {"excluded": (("group",), dying_out(biomass, r0, resource))}
 
 
 def _described(model: Model, arrays: Fields, labels: dict[str, list[Any]]) -> Output:
