@@ -29,6 +29,8 @@ def build_engine(model: Model) -> Engine:
 
 
 def set_state(engine: Engine, model: Model, state: State) -> None:
+    # A failed try of the steady-state solver may have left anything in the padding.
+    engine.work.numbers[:] = 0.0
     engine.work.numbers[:, : model.grid.size] = state.abundance * model.grid.dw
     engine.work.resource[: state.resource.size] = state.resource
 

@@ -97,3 +97,12 @@ class LinearSystem:
             self.community.engine, self.terms, self.inertia, target.copy(), tolerance, solution
         )
         return solution, met
+
+    def projection(self) -> FloatArray:
+        """The operator within the directions known so far, which hold its smallest eigenvalues."""
+        known = self.terms.known[0]
+        directions, images = self.terms.directions[:known], self.terms.images[:known]
+        try:
+            return np.linalg.solve(directions @ directions.T, directions @ images.T)
+        except np.linalg.LinAlgError:
+            return np.ones((1, 1))

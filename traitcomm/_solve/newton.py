@@ -18,6 +18,8 @@ _SOLVED = 2e-14
 _AT_ROUNDING = 1e-11  # below this, a step that gains nothing has met rounding error
 _LONGEST_STEP = 1.5  # in the logarithm of any field
 _SHORTEST_STEP = 1e-3
+# Misfits at which a step is near the root, yet is solved for closely enough to show the slopes.
+_SLOPES_SEEN = (1e-10, 1e-3)
 
 
 class _Point(NamedTuple):
@@ -28,17 +30,24 @@ class _Point(NamedTuple):
     size: float
 
 
-def find_environment(community: Community, guess: FloatArray) -> FloatArray | None:
-    """An equilibrium environment near `guess`, or None. Absent groups have exactly no recruits."""
+class Root(NamedTuple):
+    environment: FloatArray  # absent groups have exactly no recruits
+    is_saddle: bool  # it lies between two outcomes, and no run ends there
+
+
+def find_environment(community: Community, guess: FloatArray) -> Root | None:
+    """An equilibrium environment near `guess`, or None."""
     with np.errstate(all="ignore"):
         scale = _recruit_scale(community, guess)
         system = LinearSystem(community, _ROOM)
         point = _evaluate(community, guess, scale)
-        sizes = [point.size]
+        sizes, slopes = [point.size], np.ones((1, 1))
         for _ in range(_MAX_ITERATIONS):
             if not point.size > _SOLVED:
                 break
             step = _newton_step(system, point, scale)
+            if _SLOPES_SEEN[0] < point.size < _SLOPES_SEEN[1]:
+                slopes = system.projection()
             # An uphill step is allowed within the recent past, which gets over kinks.
             bar = max(sizes[-4:]) if point.size > _AT_ROUNDING else point.size / 2
             better = _search_along(community, point, step, scale, bar)
@@ -50,7 +59,9 @@ def find_environment(community: Community, guess: FloatArray) -> FloatArray | No
         return None
     recruits = point.environment[community.recruits]
     recruits[recruits / scale < point.shortfall] = 0.0
-    return point.environment
+    # A negative real eigenvalue means that some change in recruits feeds on itself.
+    eigenvalues = np.linalg.eigvals(np.nan_to_num(slopes))
+    return Root(point.environment, bool(np.any((eigenvalues.real < 0) & (eigenvalues.imag == 0))))
 
 
 def _recruit_scale(community: Community, guess: FloatArray) -> FloatArray:

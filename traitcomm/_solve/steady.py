@@ -11,14 +11,16 @@ from traitcomm._model.model import Model
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.timeline import Timeline
 from traitcomm._solve.compiled.layout import Record
+from traitcomm._solve.engine import get_state, set_state
 from traitcomm._solve.environment import Community
 from traitcomm._solve.newton import find_environment
 from traitcomm._solve.residual import residual
 from traitcomm._solve.stepping import integrate
 
 TOLERANCE = 1e-10  # 1/year
-# Stretches of (years, time step), each followed by a try from the mean of its samples.
-_APPROACH = ((40, 0.5), (60, 0.25), (100, 0.1), (200, 0.1), (400, 0.1), (800, 0.1))
+# Runs from the start, a rough one and then a true one, in stretches of (years, time step). Each
+# stretch is followed by a try from the mean of its samples.
+_APPROACHES = (((40, 0.5),), ((100, 0.1), (100, 0.1), (200, 0.1), (400, 0.1), (1200, 0.1)))
 _SAMPLES = 4
 
 
@@ -36,18 +38,23 @@ class Equilibrium:
 
 
 def solve_steady(model: Model, schedule: Schedule, near: Equilibrium | None = None) -> Equilibrium:
-    """The equilibrium under a one-row schedule. `near` is that of a similar model, tried first."""
+    """The equilibrium under a one-row schedule. `near` is that of a similar model, tried first.
+
+    Where there are several, it is the one that a run from the model's start heads for.
+    """
     community = Community(model, schedule)
-    best = np.inf
+    best, saddle = np.inf, None
     for guess in _guesses(community, near):
-        environment = find_environment(community, guess)
-        if environment is not None:
-            replacement = community.respond(environment)[community.recruits]
-            record = community.record()
-            found = Equilibrium(community, environment, record, replacement, residual(community))
-            if found.residual < TOLERANCE:
+        if (root := find_environment(community, guess)) is None:
+            continue
+        found = _equilibrium(community, root.environment)
+        best = min(best, found.residual)
+        if found.residual < TOLERANCE:
+            if not root.is_saddle:
                 return found
-            best = min(best, found.residual)
+            saddle = root.environment
+    if saddle is not None:
+        return _equilibrium(community, saddle)
     reached = f" (the best residual was {best:.1e} a year)" if np.isfinite(best) else ""
     raise NumericalError(
         f"the steady-state solver did not converge{reached}. The community may have no "
@@ -55,18 +62,25 @@ def solve_steady(model: Model, schedule: Schedule, near: Equilibrium | None = No
     )
 
 
+def _equilibrium(community: Community, environment: FloatArray) -> Equilibrium:
+    replacement = community.respond(environment)[community.recruits]
+    record = community.record()
+    return Equilibrium(community, environment, record, replacement, residual(community))
+
+
 def _guesses(community: Community, near: Equilibrium | None) -> Iterator[FloatArray]:
     if near is not None and near.community.recruits == community.recruits:
         yield near.environment.copy()
-    work = community.engine.work
-    numbers, resource = work.numbers.copy(), work.resource.copy()
-    for years, dt in _APPROACH:
-        work.numbers[:], work.resource[:] = numbers, resource
-        steps = round(years / dt / _SAMPLES)
-        samples = []
-        for _ in range(_SAMPLES):
-            stretch = Timeline(0.0, steps * dt, dt, steps, steps)
-            integrate(community.model, community.schedule, stretch, engine=community.engine)
-            samples.append(community.environment())
-        numbers, resource = work.numbers.copy(), work.resource.copy()
-        yield np.mean(samples[1:], axis=0)
+    model, engine = community.model, community.engine
+    for stretches in _APPROACHES:
+        state = model.start
+        for years, dt in stretches:
+            set_state(engine, model, state)
+            steps = round(years / dt / _SAMPLES)
+            samples = []
+            for _ in range(_SAMPLES):
+                stretch = Timeline(0.0, steps * dt, dt, steps, steps)
+                integrate(model, community.schedule, stretch, engine=engine)
+                samples.append(community.environment())
+            state = get_state(engine, model)
+            yield np.mean(samples[1:], axis=0)
