@@ -1,0 +1,1 @@
+"""One size-based stock: growth, demography, reference points and offspring size."""

@@ -1,0 +1,115 @@
+"""One stock or many: demography, yield curves and reference points as a Dataset."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any, get_args
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from traitcomm._arrays import FloatArray
+from traitcomm._errors import InputError
+from traitcomm._files.netcdf import provenance
+from traitcomm.population._labels import labelled
+from traitcomm.population._stock.arguments import Stocks, axis, stocks_from
+from traitcomm.population._stock.figures import effort_curves, key_figures, size_curves
+from traitcomm.population._stock.life_history import LifeHistory
+from traitcomm.population._stock.schema import Kind
+from traitcomm.population._stock.variables import STOCK_LABELS
+
+# Weights a batch, beyond those of the quadrature. Small batches stay in the processor's cache.
+_BATCH_POINTS = 25_000
+_WEIGHTS = 200
+_EFFORTS = 81
+
+
+def stock(
+    w_inf: ArrayLike | None = None,
+    kind: str | Sequence[str] = "teleost",
+    *,
+    names: Sequence[str] | None = None,
+    efforts: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    **keys: Any,
+) -> xr.Dataset:
+    """Demography and reference points of stocks with asymptotic weight `w_inf`, in g.
+
+    `keys` are `l_inf`, `k`, `m`, `c`, `growth`, `effort`, `gear` (a dict) and traits such as `a`
+    or `eps_r`. Any may be a list with an entry for each stock. The result then has the dimension
+    `w_inf`, or `stock` if there are `names`. `efforts` and `weights` are the axes of its curves.
+    A reference point that does not exist is NaN, and `remarks` says why.
+    """
+    return assess(stocks_from({"w_inf": w_inf, "kind": kind, **keys}, names), efforts, weights)
+
+
+def compare_kinds(w_inf: ArrayLike | None = None, **keys: Any) -> xr.Dataset:
+    """Teleosts beside elasmobranchs, on `kind` and `w_inf` (by default from 1 g to 1 tonne)."""
+    if "kind" in keys:
+        raise InputError("stock: kind: cannot be chosen, since both kinds are compared.")
+    if w_inf is None and keys.get("l_inf") is None:
+        w_inf = np.geomspace(1, 1e6, 25)
+    kinds = get_args(Kind)
+    groups = [stocks_from({"w_inf": w_inf, **keys, "kind": kind}).members for kind in kinds]
+    both = assess(Stocks([member for group in groups for member in group]))
+    count = len(groups[0])
+    halves = (both.isel(w_inf=slice(start, start + count)) for start in (0, count))
+    result = xr.concat([half.drop_vars("kind") for half in halves], "kind")
+    return labelled(result.assign_coords(kind=list(kinds)), STOCK_LABELS)
+
+
+def assess(
+    stocks: Stocks, efforts: ArrayLike | None = None, weights: ArrayLike | None = None
+) -> xr.Dataset:
+    life = LifeHistory.of(stocks.members)
+    f = None if efforts is None else axis("efforts", efforts, stocks)
+    w = _weights(life) if weights is None else axis("weights", weights, stocks, allow_zero=False)
+    figures = in_batches(stocks, key_figures)
+    shown = _efforts(life, figures) if f is None else f
+    by_effort = in_batches(stocks, lambda batch: effort_curves(batch, shown))
+    by_size = in_batches(stocks, lambda batch: size_curves(batch, w), len(w))
+    result = xr.Dataset(
+        {name: ("stock", values) for name, values in figures.items()}
+        | {name: (("stock", "f"), values) for name, values in by_effort.items()}
+        | {name: (("stock", "w"), values) for name, values in by_size.items()},
+        coords={"f": shown, "w": w},
+        attrs=stock_provenance("stock", stocks),
+    )
+    return labelled(stocks.arrange(result), STOCK_LABELS)
+
+
+def stock_provenance(kind: str, stocks: Stocks) -> dict[str, Any]:
+    members = [member.model_dump(exclude_none=True) for member in stocks.members]
+    return provenance(kind, "", json.dumps({"stocks": members, "names": stocks.names}))
+
+
+def in_batches(
+    stocks: Stocks, compute: Callable[[LifeHistory], dict[str, Any]], points: int = 0
+) -> dict[str, Any]:
+    """Apply `compute` to stocks that can share arrays, and put its rows back in their order."""
+    alike = defaultdict(list)
+    for row, member in enumerate(stocks.members):
+        gear = member.gear
+        alike[member.growth, gear.selectivity, gear.steepness, gear.width].append(row)
+    size = max(1, _BATCH_POINTS // (100 + points))
+    batches = [rows[at : at + size] for rows in alike.values() for at in range(0, len(rows), size)]
+    parts = [compute(LifeHistory.of([stocks.members[row] for row in rows])) for rows in batches]
+    order = np.argsort(np.concatenate(batches))
+    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
+
+
+def _weights(life: LifeHistory) -> FloatArray:
+    """Even in ln w, with more points near W∞ if there are few stocks, as growth slows there."""
+    w = np.geomspace(life.w_egg.min(), life.w_inf.max(), _WEIGHTS + 1)[:-1]
+    if len(life.w_inf) <= 12:
+        near = life.w_inf * (1 - np.geomspace(0.005, 0.5, 20))
+        w = np.union1d(w, np.append(near[near > life.w_egg], life.w_egg))
+    return w
+
+
+def _efforts(life: LifeHistory, figures: dict[str, Any]) -> FloatArray:
+    """From 0 to a little past the last collapse, unless that takes an absurd effort."""
+    pace = life.pace[:, 0]
+    reach = np.where(figures["r0"] > 1, np.fmin(figures["f_crash"], 10 * pace), pace)
+    return np.linspace(0, 1.1 * reach.max(), _EFFORTS)

@@ -1,0 +1,80 @@
+"""The rates of individuals, for many stocks at once. Equation numbers are Andersen's (2019)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from traitcomm._arrays import FloatArray
+from traitcomm._biology import selectivity
+from traitcomm._biology.growth import allocation, maturity
+from traitcomm.population._stock.schema import GrowthForm, Stock, StockGear
+
+
+@dataclass(frozen=True)
+class LifeHistory:
+    """Traits as columns, a row for each stock. Methods take weights of shape (stock, any)."""
+
+    growth_form: GrowthForm
+    gear: StockGear
+    w_inf: FloatArray
+    w_egg: FloatArray
+    growth_coefficient: FloatArray
+    a: FloatArray
+    n: FloatArray
+    eta_m: FloatArray
+    u: FloatArray
+    eps_egg: FloatArray
+    eps_r: FloatArray
+    eps_a: FloatArray
+    f0: FloatArray
+    fc: FloatArray
+    c: FloatArray
+    effort: FloatArray
+    gear_size: FloatArray
+
+    @classmethod
+    def of(cls, stocks: Sequence[Stock]) -> "LifeHistory":
+        """The stocks must share their form of growth and the shape of their gear."""
+        rows = [stock.traits() for stock in stocks]
+        columns = {name: np.array([[row[name]] for row in rows]) for name in rows[0]}
+        return cls(stocks[0].growth, stocks[0].gear, **columns)
+
+    @property
+    def pace(self) -> FloatArray:
+        """A W^(n-1), per year: every rate of a stock is a multiple of this."""
+        return self.growth_coefficient * self.w_inf ** (self.n - 1)
+
+    def available_energy(self, w: FloatArray) -> FloatArray:
+        """What is left for growth and reproduction, in g per year: A w^n."""
+        return self.growth_coefficient * w**self.n
+
+    def maturity(self, w: FloatArray) -> FloatArray:
+        return maturity(w, self.w_inf, self.eta_m, self.u)
+
+    def braking(self, w: FloatArray) -> FloatArray:
+        """What multiplies (w/W)^(1-n) in growth: this alone tells the three forms apart."""
+        if self.growth_form == "biphasic":
+            return self.maturity(w)
+        return np.full_like(w, self.growth_form == "von_bertalanffy")
+
+    def growth(self, w: FloatArray) -> FloatArray:
+        """Growth in g per year, and 0 from W on."""
+        return self.available_energy(w) * (1 - allocation(w, self.w_inf, self.braking(w), self.n))
+
+    def natural_mortality(self, w: FloatArray) -> FloatArray:
+        """μ = a A w^(n-1), per year."""
+        return self.a * self.available_energy(w) / w
+
+    def selectivity(self, w: FloatArray) -> FloatArray:
+        z = w / self.gear_size
+        if self.gear.selectivity == "sigmoid":
+            return selectivity.sigmoid(z, self.gear.steepness)
+        if self.gear.selectivity == "gillnet":
+            return selectivity.gillnet(z, self.gear.width)
+        return selectivity.knife_edge(z)
+
+    @property
+    def recruits_per_ssb(self) -> FloatArray:
+        """Recruits a year from 1 g of spawners, before density dependence: εR εegg A W^(n-1)/w0."""
+        return self.eps_r * self.eps_egg * self.pace / self.w_egg

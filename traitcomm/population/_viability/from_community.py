@@ -1,0 +1,105 @@
+"""The life cycle of one group of a community, with its food and predators held as they are."""
+
+import os
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from pydantic import Field, field_validator
+
+from traitcomm._arrays import FloatArray
+from traitcomm._errors import InputError, suggest
+from traitcomm._model.model import Model
+from traitcomm._results.reopen import group_labels, model_of, result_of, state_at
+from traitcomm._scenario.examples import locate
+from traitcomm._scenario.layers import resolve_path
+from traitcomm.population._stock.arguments import checked
+from traitcomm.population._viability.from_stock import Classes, Schedule
+from traitcomm.population._viability.life_cycle import LifeCycle
+
+# Fish that have stopped growing are followed until exp(-this) of them are left.
+_LAST_HAZARD = 50.0
+
+
+class GroupCycle(Classes):
+    group: Any = Field(description="a species' name, or a group's number, counted from 0")
+    time: float | None = Field(None, description="the saved time to use; default: the last")
+    crowded: bool = Field(False, description="keep the community's loss of eggs to crowding")
+
+    def derive_from(self, result: xr.Dataset) -> LifeCycle:
+        state, model = state_at(result, self.time), model_of(result)
+        row = _row_of(self.group, state)
+        group, groups = state.isel(group=row), model.groups
+        cells = slice(model.entry_cell[row], groups.last_cell[row] + 1)
+        growth, mortality = group.growth.values[cells], group.mortality.values[cells]
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            crossing = model.grid.dw[cells] / growth
+            crossing[0] *= model.entry_share[row]
+            # An upwind cell passes on g / (g + μ dw). Following it keeps the community's own R0.
+            hazard = mortality * crossing if model.second_order else np.log1p(mortality * crossing)
+            hazard = np.minimum(hazard, _LAST_HAZARD)
+            years = np.where(mortality > 0, hazard / mortality, crossing)
+        reached = np.cumsum(hazard) - hazard < 10 * _LAST_HAZARD
+        reached &= np.cumsum(np.append(0, growth[:-1] == 0)) == 0
+        if not np.isfinite(years[reached]).all() or (growth + mortality == 0)[0]:
+            raise InputError("group: its largest fish neither grow nor die, so life has no end.")
+        spawning = groups.allocation[row] * _energy(model, row, group)
+        eggs = groups.eggs_per_gram[row] * spawning[cells] * np.where(reached, years, 0)
+        age, hazard, eggs = (np.append(0, np.cumsum(v[reached])) for v in (years, hazard, eggs))
+        maturity = np.append(0, groups.maturity[row, cells][reached])
+        kept = float(group.recruitment / group.egg_production) if self.crowded else 1.0
+        if not 0 <= kept <= 1:
+            raise InputError("crowded: the group has no eggs, or more recruits than eggs.")
+        return Schedule(age, hazard, eggs, maturity, kept).in_classes(self)
+
+
+class CommunityCycle(GroupCycle):
+    """A life cycle from a group in a community."""
+
+    result: str = Field(description="a result file, or a scenario to run")
+
+    @field_validator("result", mode="before")
+    @classmethod
+    def _locate(cls, given: Any) -> Any:
+        if not isinstance(given, str | os.PathLike):
+            return given
+        path = resolve_path(given)
+        return str((path if path.suffix else locate(path.name, path.parent)).resolve())
+
+    def derive(self) -> LifeCycle:
+        return self.derive_from(result_of(self.result))
+
+
+def life_cycle_of_group(result: xr.Dataset, group: str | int, **keys: Any) -> LifeCycle:
+    """The life cycle of one group of a run or steady state, under its growth and mortality there.
+
+    `keys` are `time`, `crowded`, `class_years`, `classes` and `female_share`.
+    """
+    return checked(GroupCycle, {"group": group, **keys}, "life cycle").derive_from(result)
+
+
+def _row_of(group: Any, state: xr.Dataset) -> int:
+    labels = group_labels(state)
+    if type(group) is int and 0 <= group < len(labels):
+        return group
+    folded = [label.casefold() for label in labels]
+    if isinstance(group, str) and group.casefold() in folded:
+        return folded.index(group.casefold())
+    raise InputError(
+        f"group: {group!r:.60} is neither a name nor a number from 0 to {len(labels) - 1}. "
+        + suggest(str(group), labels)
+    )
+
+
+def _energy(model: Model, row: int, group: xr.Dataset) -> FloatArray:
+    """Net energy in g per year. Where none of it goes to growth, it is worked out from feeding."""
+    guilds, guild = model.guilds, model.groups.guild[row]
+    intake = guilds.assimilation[guild] * group.feeding_level.values * guilds.max_intake[guild]
+    from_feeding = np.maximum(intake - guilds.metabolism[guild], 0)
+    to_growth = 1 - model.groups.allocation[row]
+    known = to_growth > 1e-6
+    energy = group.growth.values / np.where(known, to_growth, 1)
+    # The largest growing cell shows by how much temperature has scaled the rates.
+    last = np.flatnonzero(known & (from_feeding > 0))[-1:]
+    warming = (energy[last] / from_feeding[last]).prod()
+    return np.where(known, energy, warming * from_feeding)

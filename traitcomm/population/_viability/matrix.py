@@ -1,0 +1,125 @@
+"""Asymptotic analysis of the female projection matrix (Legendre 2004)."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from traitcomm._arrays import FloatArray
+from traitcomm.population._labels import labelled
+from traitcomm.population._viability.life_cycle import LifeCycle
+from traitcomm.population._viability.renewal import log, log_ages, log_sum, solve_renewal
+from traitcomm.population._viability.variables import VIABILITY_LABELS
+
+# Beyond this, the (class, class) arrays are left out; those by class say the same.
+_MAX_CLASSES_IN_FULL = 500
+
+
+def matrix_analysis(cycle: LifeCycle) -> xr.Dataset:
+    """λ, stable ages, reproductive values, generation time, sensitivities and elasticities.
+
+    All are for females that never lack a mate. `lambda` is per year, while sensitivities and
+    elasticities are those of growth per step. What is not defined for a life cycle is NaN.
+    """
+    survival, fecundity = np.array(cycle.survival), np.array(cycle.fecundity)
+    share, first = cycle.female_share, cycle.first_year_survival
+    growth = female_growth(cycle)
+    ages, values = _eigenvectors(cycle, growth)
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        weighted = values / (values @ ages)
+        to_survival = np.append(weighted[1:], weighted[-1]) * ages
+        to_births = weighted[0] * ages
+        rates: dict[str, tuple[Any, Any]] = {
+            "survival": (survival, to_survival),
+            "fecundity": (fecundity, to_births * share * first),
+            "first_year_survival": (first, to_births @ fecundity * share),
+            "female_share": (share, to_births @ fecundity * first),
+        }
+        found: dict[str, Any] = {
+            "lambda": per_year(growth, cycle),
+            "r0": np.exp(log_daughters(cycle, 0.0)),
+            "generation_time": generation_time(cycle),
+            "survival": survival,
+            "fecundity": fecundity,
+            "first_year_survival": first,
+            "stable_age_distribution": ages,
+            "reproductive_value": values,
+        }
+        if cycle.classes <= _MAX_CLASSES_IN_FULL:
+            found["matrix"] = cycle.matrix()
+            rates["matrix"] = (found["matrix"], np.outer(weighted, ages))
+        for name, (rate, sensitivity) in rates.items():
+            found[f"sensitivity_{name}"] = sensitivity
+            found[f"elasticity_{name}"] = np.divide(sensitivity * rate, growth)
+    dims = [(), ("age_class",), ("to_class", "age_class")]
+    classes = np.arange(1, cycle.classes + 1)
+    result = xr.Dataset({name: (dims[np.ndim(value)], value) for name, value in found.items()})
+    result = result.assign_coords(dict.fromkeys(result.dims, classes))
+    return labelled(result.assign(age=("age_class", classes * cycle.class_years)), VIABILITY_LABELS)
+
+
+def per_year(growth: float, cycle: LifeCycle) -> float:
+    with np.errstate(over="ignore"):
+        return float(np.power(growth, 1 / cycle.class_years))
+
+
+def log_daughters(cycle: LifeCycle, log_lambda: float) -> float:
+    """ln of a newborn female's daughters, each discounted by λ for every step of waiting."""
+    daughters = cycle.female_share * np.array(cycle.fecundity)
+    return log_sum(log_ages(cycle.survivals[0], log_lambda), daughters)
+
+
+def female_growth(cycle: LifeCycle) -> float:
+    """The dominant eigenvalue. A last class that outlasts the breeders sets it by itself."""
+    if cycle.classes == 1:
+        return float(cycle.matrix()[0, 0])
+    return solve_renewal(lambda x: log_daughters(cycle, x), cycle.survival[-1])
+
+
+def generation_time(cycle: LifeCycle) -> float:
+    """The mean age of mothers in years at the stable distribution; NaN if none is ever born."""
+    growth = solve_renewal(lambda x: log_daughters(cycle, x))
+    if growth == 0:
+        return np.nan
+    fertile = np.flatnonzero(cycle.fecundity)
+    log_numbers = log_ages(cycle.survivals[0], np.log(growth))[fertile]
+    log_births = log_numbers + np.log(np.array(cycle.fecundity)[fertile])
+    ages = fertile + 1.0
+    last = cycle.survival[-1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if fertile[-1] == cycle.classes - 1 and log_births[-1] > -np.inf:
+            ages[-1] += np.divide(last, growth - last)
+        mean = np.average(ages, weights=np.exp(log_births - log_births.max()))
+    return float(mean * cycle.class_years)
+
+
+def _eigenvectors(cycle: LifeCycle, growth: float) -> tuple[FloatArray, FloatArray]:
+    """The stable distribution, which sums to 1, and reproductive values relative to class 1."""
+    survival = np.array(cycle.survival)
+    births = cycle.female_share * cycle.first_year_survival * np.array(cycle.fecundity)
+    undefined = np.full(cycle.classes, np.nan)
+    if growth == 0:
+        return undefined, undefined
+    if cycle.classes == 1:
+        return np.ones(1), np.ones(1)
+    if growth == survival[-1]:
+        return _vectors_of_the_last_class(cycle, growth)
+    log_numbers = log_ages(cycle.survivals[0], np.log(growth))
+    ages = np.exp(log_numbers - np.logaddexp.reduce(log_numbers))
+    log_values = log(births) - log(growth)
+    log_values[-1] -= np.log1p(-survival[-1] / growth)
+    onward = log(survival / growth)
+    for i in reversed(range(cycle.classes - 1)):
+        log_values[i] = np.logaddexp(log_values[i], onward[i] + log_values[i + 1])
+    return ages, np.exp(np.minimum(log_values - log_values[0], 700))
+
+
+def _vectors_of_the_last_class(cycle: LifeCycle, growth: float) -> tuple[FloatArray, FloatArray]:
+    """When λ = φn the matrix is reducible: the other classes are a regular linear system."""
+    shifted = growth * np.eye(cycle.classes) - cycle.matrix()
+    try:
+        ages = np.append(np.linalg.solve(shifted[:-1, :-1], -shifted[:-1, -1]), 1)
+        values = np.append(np.linalg.solve(shifted[:-1, :-1].T, -shifted[-1, :-1]), 1)
+    except np.linalg.LinAlgError:
+        return np.full(cycle.classes, np.nan), np.full(cycle.classes, np.nan)
+    return ages / ages.sum(), values / (values[0] or 1)
