@@ -17,6 +17,7 @@ _HOMES = {
     "diet": "_studies.diet",
     "weight_at_age": "_studies.weight_at_age",
     "sweep": "_studies.sweep",
+    "sobol_indices": "_studies.sweep",
     "compare": "_studies.comparison",
     "indicators": "_studies.indicators",
     "sheldon": "_studies.sheldon",

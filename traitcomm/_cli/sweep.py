@@ -63,12 +63,12 @@ def sweep(
     store = checkpoint or _default_checkpoint(scenario, output)
     if store.resolve() in [path.resolve() for path in (output, plot) if path]:
         raise InputError(f"{store}: cannot be both the checkpoint and an output.")
+    again = "the same command without --restart" if restart else "the same command"
     try:
         result = _computed(scenario, workers, scheduler, store, restart)
         outputs.write(result)
     except KeyboardInterrupt:
         if store.exists():
-            again = "the same command without --restart" if restart else "the same command"
             _say(f"Stopped. Finished members are in {store}; run {again} to go on.")
         raise typer.Exit(_INTERRUPTED) from None
     except NumericalError:
@@ -76,11 +76,14 @@ def sweep(
         if checkpoint is None:
             store.unlink(missing_ok=True)
         raise
-    if checkpoint is None:
-        store.unlink(missing_ok=True)
 
+    from traitcomm._studies.sweep.member import CRASHED
     from traitcomm._studies.sweep.summary import summary_tables, summary_values
 
+    if (result.status == CRASHED).any():
+        _say(f"The members are kept in {store}; run {again} to try the crashed ones again.")
+    elif checkpoint is None:
+        store.unlink(missing_ok=True)
     if as_json:
         print_json(summary_values(result))
     else:

@@ -4,7 +4,7 @@ import xarray as xr
 
 from traitcomm._files.atomic import PathLike, write_text
 
-_SIZE_DIMENSIONS = {"w", "w_resource"}
+_SIZE_DIMENSIONS = {"w", "w_resource", "cell", "resource_cell"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 

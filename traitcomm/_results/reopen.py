@@ -16,6 +16,7 @@ from traitcomm._model.build import build_model
 from traitcomm._model.grid import Grid
 from traitcomm._model.model import Model
 from traitcomm._results.run import check_output_size, simulate
+from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
@@ -99,9 +100,7 @@ def check_state(source: xr.Dataset | Scenario, time: float | None) -> None:
         return
     check_output_size(source, build_model(source))
     if time is not None:
-        timeline = source._timeline
-        steps = np.minimum(np.arange(timeline.saves) * timeline.steps_per_save, timeline.steps)
-        _saved_index(timeline.start + steps * timeline.dt, time, source.name)
+        _saved_index(saved_steps_and_times(source._timeline)[1], time, source.name)
 
 
 def _saved_index(times: FloatArray, time: float, name: str) -> int:

@@ -1,8 +1,5 @@
 """Running a scenario through time."""
 
-import math
-
-import numpy as np
 import xarray as xr
 
 from traitcomm._errors import InputError, naming
@@ -11,6 +8,7 @@ from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import Schedule, run_schedule
 from traitcomm._results.dataset import attributes, coordinates, fields
+from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.variables import standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
@@ -41,11 +39,7 @@ def simulate(
 
 
 def run_dataset(scenario: Scenario, model: Model, schedule: Schedule, record: Record) -> xr.Dataset:
-    timeline = scenario._timeline
-    steps = np.minimum(np.arange(timeline.saves) * timeline.steps_per_save, timeline.steps)
-    # Rounded, so that `sel(time=0.3)` finds three steps of 0.1.
-    digits = 7 - math.floor(math.log10(timeline.dt))
-    times = np.round(timeline.start + steps * timeline.dt, digits)
+    steps, times = saved_steps_and_times(scenario._timeline)
     found = fields(model, schedule, schedule.rows_at(steps), record)
     return xr.Dataset(
         {name: standard(name, ("time", *dims), values) for name, (dims, values) in found.items()},

@@ -104,7 +104,7 @@ def _is_value_word(word: str, value: Any) -> bool:
 
 def _is_whole(values: Mapping[str, Any]) -> bool:
     words = {word.casefold() for word in values}
-    return "distribution" in words or {"from", "to"} <= words and bool(words & set(_SPACINGS))
+    return "distribution" in words or ({"from", "to"} <= words and bool(words & set(_SPACINGS)))
 
 
 def _merged_cases(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,20 +12,29 @@ from traitcomm.plots._comparison import (
 from traitcomm.plots._figures import overview
 from traitcomm.plots._sheldon import sheldon, sheldon_spectra
 from traitcomm.plots._state import feeding_level, mortality, r0, spectra
+from traitcomm.plots._sweep_ensembles import quantiles, sobol_bars, sweep_histogram, sweep_scatter
+from traitcomm.plots._sweep_keys import coexistence, sweep_lines, sweep_map
 from traitcomm.plots._through_time import biomass, catch_rate
 
 __all__ = [
     "biomass",
     "catch_rate",
+    "coexistence",
     "compared_groups",
     "compared_spectra",
     "feeding_level",
     "group_change",
     "mortality",
     "overview",
+    "quantiles",
     "r0",
     "relative_spectrum",
     "sheldon",
     "sheldon_spectra",
+    "sobol_bars",
     "spectra",
+    "sweep_histogram",
+    "sweep_lines",
+    "sweep_map",
+    "sweep_scatter",
 ]

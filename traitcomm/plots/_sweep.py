@@ -57,7 +57,7 @@ def _through_time(result: xr.Dataset) -> list[Panel]:
 
 def _ensemble_panels(result: xr.Dataset) -> list[Panel]:
     names = _shown_variables(result) or ["coexisting"]
-    chosen = [*_through_time(result), partial(sweep_histogram, variable=names[0])]
+    chosen: list[Panel] = [*_through_time(result), partial(sweep_histogram, variable=names[0])]
     if "parameter" in result.dims:
         chosen += [partial(sobol_bars, variable=name) for name in names]
     keys = sampled_keys(result)[:_MOST_SAMPLED_KEYS]
@@ -65,14 +65,17 @@ def _ensemble_panels(result: xr.Dataset) -> list[Panel]:
 
 
 def _one_key_panels(result: xr.Dataset) -> list[Panel]:
-    chosen: list[Panel] = [coexistence]
-    for name in _shown_variables(result):
+    names = _shown_variables(result)
+    chosen: list[Panel] = [coexistence] if result.excluded.any() or not names else []
+    for name in names:
         chosen.append(partial(sweep_lines, variable=name, total=name not in _AMOUNTS))
     return chosen + _through_time(result)[:1]
 
 
 def _two_key_panels(result: xr.Dataset) -> list[Panel]:
-    names = ["coexisting", *_shown_variables(result)]
+    names = _shown_variables(result)
+    names = ["coexisting", *names] if result.excluded.any() or not names else names
+    names += ["stable"] if "stable" in result else []
     chosen: list[Panel] = [partial(sweep_map, variable=name) for name in names]
     if "gear_catch_rate" in result and 1 < result.sizes["gear"] <= _MOST_GEARS:
         by_gear = partial(sweep_map, variable="gear_catch_rate")

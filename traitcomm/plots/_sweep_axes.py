@@ -5,22 +5,18 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from traitcomm._arrays import FloatArray
-from traitcomm._display import cell_text, heading
 from traitcomm._errors import InputError, suggest
 from traitcomm._results.reopen import group_labels, has_species
 from traitcomm._studies.sweep.reading import grid_dims, kept_variable, total
-from traitcomm.plots._style import CATEGORY_COLOURS, literal, ordered_colours
+from traitcomm.plots._axes import with_units
+from traitcomm.plots._style import literal
 
 Label = str | int | None
 
 _ADDS_UP = ("g m-3", "g m-3 year-1", "m-3 year-1")
-_MOST_IN_A_LEGEND = 16
-_SUPERSCRIPTS = str.maketrans("-123", "⁻¹²³")
 
 
 def needed_dims(result: xr.Dataset, count: int) -> list[str]:
@@ -60,22 +56,15 @@ def unresolved(result: xr.Dataset, variable: str) -> xr.DataArray:
     return values
 
 
-def axis_label(values: xr.DataArray, name: str | None = None) -> str:
-    units = " ".join(part.translate(_SUPERSCRIPTS) for part in values.units.split())
-    units = values.units if values.units == "1" else units.replace("degC", "°C")
-    return literal(heading(values.assign_attrs(units=units), name))
-
-
-def key_label(coordinate: xr.DataArray) -> str:
-    """Keys keep their own letter case."""
-    key = literal(coordinate.long_name)
-    return key + axis_label(coordinate, "X").removeprefix("X")
+def axis_label(values: xr.DataArray) -> str:
+    name = values.long_name
+    return with_units(literal(name[:1].upper() + name[1:]), values.units)
 
 
 def key_axis(ax: Axes, coordinate: xr.DataArray, side: Literal["x", "y"] = "x") -> FloatArray:
     """Label and scale one axis for a key, and give the position of each of its values."""
     axis, values = (ax.xaxis if side == "x" else ax.yaxis), coordinate.values
-    axis.set_label_text(key_label(coordinate))
+    axis.set_label_text(with_units(literal(coordinate.long_name), coordinate.units))
     if not is_number(coordinate):
         slanted = side == "x" and sum(map(len, values)) > 40
         style: dict[str, Any] = {"rotation": 30, "ha": "right"} if slanted else {}
@@ -83,9 +72,9 @@ def key_axis(ax: Axes, coordinate: xr.DataArray, side: Literal["x", "y"] = "x") 
         return np.arange(values.size, dtype=float)
     if _is_logarithmic(values):
         ax.set(**{f"{side}scale": "log"})
-        if values.max() / values.min() < 1000:
+        if values.min() >= 1e-3 and values.max() <= min(1e4, 300 * values.min()):
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())
     elif values.dtype.kind in "iu":
         axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
@@ -112,39 +101,20 @@ def cell_edges(centres: FloatArray, scale: str) -> FloatArray:
     return np.exp(edges) if scale == "log" else edges
 
 
+def has_fixed_groups(result: xr.Dataset) -> bool:
+    """Whether a group is the same kind of fish in every member."""
+    return has_species(result) or result.w_inf.ndim == 1
+
+
 def group_names(result: xr.Dataset) -> list[str]:
-    if has_species(result) or result.w_inf.ndim == 1:
+    if has_fixed_groups(result):
         return group_labels(result)
-    return [f"group {cell_text(number)}" for number in result.group.values]
-
-
-def group_colours(result: xr.Dataset) -> list[Any]:
-    count = result.sizes["group"]
-    few_species = has_species(result) and count <= len(CATEGORY_COLOURS)
-    return list(CATEGORY_COLOURS[:count] if few_species else ordered_colours(count))
-
-
-def group_key(ax: Axes, result: xr.Dataset) -> None:
-    """A legend beside the axes, or a colour bar of W∞ for many groups."""
-    if result.sizes["group"] <= _MOST_IN_A_LEGEND:
-        title = None if has_species(result) or result.w_inf.ndim > 1 else "W∞"
-        side_legend(ax, title)
-    elif not has_species(result) and result.w_inf.ndim == 1:
-        colours = ListedColormap(group_colours(result))
-        edges = cell_edges(result.w_inf.values, "log")
-        bar = ax.figure.colorbar(ScalarMappable(cmap=colours), ax=ax, label="W∞ (g)")
-        bar.update_normal(ScalarMappable(LogNorm(edges[0], edges[-1]), colours))
-
-
-def side_legend(ax: Axes, title: str | None = None) -> None:
-    ax.legend(
-        title=title, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small"
-    )
+    return [f"group {number}" for number in result.group.values]
 
 
 def _is_logarithmic(values: FloatArray) -> bool:
     """Whether the values lie more evenly on a log scale."""
-    if values.size < 3 or values.min() <= 0 or values.max() < 8 * values.min():
+    if values.size < 3 or values.min() <= 0 or values.max() < 10 * values.min():
         return False
     even = np.linspace(0, 1, values.size)
     linear, log = (

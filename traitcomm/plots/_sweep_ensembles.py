@@ -1,5 +1,7 @@
 """Samples and replicates: their spread through time, and what it comes from."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -14,6 +16,7 @@ from traitcomm._studies.sweep.reading import (
     grid_dims,
     sampled_keys,
 )
+from traitcomm.plots._axes import add_legend
 from traitcomm.plots._style import CATEGORY_COLOURS, literal, ordered_colours, prepared
 from traitcomm.plots._sweep_axes import (
     Label,
@@ -21,7 +24,6 @@ from traitcomm.plots._sweep_axes import (
     key_axis,
     needed_dims,
     picked,
-    side_legend,
 )
 
 _SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -52,11 +54,11 @@ def quantiles(
         colours = CATEGORY_COLOURS if count <= 3 else ordered_colours(count)
         for position, colour in zip(shown, colours, strict=False):
             band = ensemble_band(values.isel({dim: position})).dropna("time")
-            label = literal(f"{cell_text(band[dim]):.30}")
+            label = literal(f"{cell_text(values[dim][position]):.30}")
             ax.plot(band.time, band[1], color=colour, linewidth=1.2, label=label)
             if ensemble_dims(result):
                 ax.fill_between(band.time, band[0], band[2], color=colour, alpha=0.2, linewidth=0)
-        side_legend(ax, literal(dim))
+        add_legend(ax, title=literal(dim), loc="center left", bbox_to_anchor=(1, 0.5))
     else:
         band, colour = ensemble_band(values, _SHARES), CATEGORY_COLOURS[0]
         ax.plot(band.time, band[2], color=colour, linewidth=1.2, label="median")
@@ -86,7 +88,7 @@ def sweep_scatter(
     ax = prepared(ax)
     last = at_end(values).transpose("sample", ...)
     size = float(np.clip(60 / np.sqrt(last.size), 1.5, 4))
-    style = {"color": CATEGORY_COLOURS[0], "markersize": size, "markeredgewidth": 0, "alpha": 0.7}
+    style: dict[str, Any] = {"color": CATEGORY_COLOURS[0], "ms": size, "mew": 0, "alpha": 0.7}
     ax.plot(key_axis(ax, result[key]), last.values, "o", rasterized=last.size > 2000, **style)
     ax.set_ylabel(axis_label(values))
     return ax
@@ -129,8 +131,9 @@ def sobol_bars(
     rows = np.arange(indices.sizes["parameter"])
     orders = (("first_order", "alone", -0.2), ("total_order", "with interactions", 0.2))
     for (name, label, shift), colour in zip(orders, CATEGORY_COLOURS, strict=False):
-        errors = {"xerr": indices[f"{name}_error"].values, "error_kw": {"linewidth": 0.8}}
-        ax.barh(rows + shift, indices[name].values, 0.4, color=colour, label=label, **errors)
+        shares, errors = indices[name].values, indices[f"{name}_error"].values
+        ax.barh(rows + shift, shares, 0.4, color=colour, label=label)
+        ax.errorbar(shares, rows + shift, xerr=errors, fmt="none", color="black", linewidth=0.8)
     ax.set_yticks(rows, map(literal, indices.parameter.values))
     ax.invert_yaxis()
     ax.set_xlabel(literal(f"Share of the variance of {values.long_name}"))

@@ -1,5 +1,6 @@
 """A sweep's last state against one or two listed keys. Ensembles show their median."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,15 @@ from matplotlib.ticker import MaxNLocator
 from traitcomm._results.reopen import has_species
 from traitcomm._studies.sweep.member import OK
 from traitcomm._studies.sweep.reading import at_end, ensemble_band, ensemble_dims
-from traitcomm.plots._style import CATEGORY_COLOURS, literal, prepared
+from traitcomm.plots._axes import W_INF_LABEL, log_y_axis, positive
+from traitcomm.plots._groups import add_key, group_styles, shortened
+from traitcomm.plots._style import CATEGORY_COLOURS, prepared
 from traitcomm.plots._sweep_axes import (
     Label,
     axis_label,
     cell_edges,
-    group_colours,
-    group_key,
     group_names,
+    has_fixed_groups,
     in_order,
     is_number,
     key_axis,
@@ -37,32 +39,36 @@ _MOST_MARKED = 25
 def sweep_lines(
     result: xr.Dataset, variable: str = "biomass", *, total: bool = False, ax: Axes | None = None
 ) -> Axes:
-    """A variable against the one swept key: a line for each group, or their `total`."""
+    """A variable against the one swept key: a line for each group, or their `total`.
+
+    Members that differ in their groups can only be compared by the total.
+    """
     (dim,) = needed_dims(result, 1)
     values = unresolved(result, variable)
-    by_group = not total and "group" in values.dims and "gear" not in values.dims
+    by_group = "group" in values.dims and "gear" not in values.dims
+    by_group = by_group and not total and has_fixed_groups(result)
     values = values if by_group else picked(result, variable, None)
     band = in_order(ensemble_band(at_end(values)), [dim])
     ax = prepared(ax)
-    at = key_axis(ax, band[dim])
-    lines: list[tuple[xr.DataArray, Any, str]] = [(band, CATEGORY_COLOURS[0], "")]
+    at, joined = key_axis(ax, band[dim]), is_number(band[dim])
+    lines: list[tuple[Any, dict[str, Any]]] = [(band.values, {"color": CATEGORY_COLOURS[0]})]
     if by_group:
-        bands = (band.isel(group=group) for group in range(band.sizes["group"]))
-        lines = list(zip(bands, group_colours(result), group_names(result), strict=True))
-    joined = is_number(band[dim])
-    for number, ((low, median, high), colour, name) in enumerate(lines):
-        x = at if joined else at + 0.6 * ((number + 0.5) / len(lines) - 0.5)
-        marker = "o" if at.size <= _MOST_MARKED or not joined else ""
-        style = {"linewidth": 1.2 * joined, "marker": marker, "markersize": 2.5 if joined else 4}
-        ax.plot(x, median, color=colour, label=literal(name), **style)
-        if ensemble_dims(result) and joined:
-            ax.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
-        elif ensemble_dims(result):
-            ax.vlines(x, low, high, color=colour, linewidth=1)
+        groups = result.assign_coords(w_inf=result.w_inf.max(result.w_inf.dims[:-1]))
+        rows = positive(band.transpose("group", ...).values)
+        lines = list(zip(rows, group_styles(groups), strict=True))
+        log_y_axis(ax, rows, _DECADES_SHOWN)
+        add_key(groups, ax)
+    marks: dict[str, Any] = {"marker": "o" if at.size <= _MOST_MARKED else "", "markersize": 2.5}
+    for number, ((low, median, high), style) in enumerate(lines):
+        if joined:
+            ax.plot(at, median, **(style | marks))
+            if ensemble_dims(result):
+                ax.fill_between(at, low, high, color=style["color"], alpha=0.2, linewidth=0)
+        else:
+            x = at + 0.6 * ((number + 0.5) / len(lines) - 0.5)
+            ax.plot(x, median, "o", color=style["color"], markersize=4)
+            ax.vlines(x, low, high, color=style["color"], linewidth=1)
     ax.set_ylabel(axis_label(values))
-    if by_group:
-        _log_scale(ax, band.values)
-        group_key(ax, result)
     return ax
 
 
@@ -83,8 +89,8 @@ def sweep_map(
     x, y = key_axis(ax, median[across]), key_axis(ax, median[up], "y")
     style: dict[str, Any] = {"cmap": "viridis"}
     ticks = None
-    if variable == "coexisting" and median.notnull().any():
-        counts = np.arange(np.floor(median.min()) - 0.5, np.ceil(median.max()) + 1)
+    if variable in ("coexisting", "stable") and median.notnull().any():
+        counts = np.arange(math.floor(median.min()), math.ceil(median.max()) + 2) - 0.5
         colours = colormaps["cividis"].resampled(max(counts.size - 1, 2))
         style = {"cmap": colours, "norm": BoundaryNorm(counts, counts.size - 1)}
         ticks = MaxNLocator(integer=True, min_n_ticks=1)
@@ -105,9 +111,9 @@ def coexistence(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     colours = LinearSegmentedColormap.from_list("excluded", [_PRESENT, _EXCLUDED])
     style: dict[str, Any] = {"cmap": colours, "vmin": 0, "vmax": 1, "rasterized": True}
     if by_weight:
-        ax.set(yscale="log", ylabel="Asymptotic weight, W∞ (g)")
+        ax.set(yscale="log", ylabel=W_INF_LABEL)
     else:
-        ax.set_yticks(range(share.sizes["group"]), map(literal, group_names(result)))
+        ax.set_yticks(range(share.sizes["group"]), map(shortened, group_names(result)))
     # Column by column, since members may differ in their groups.
     for column in range(share.sizes[dim]) if by_weight and result.w_inf.ndim > 1 else [None]:
         columns = slice(None) if column is None else slice(column, column + 1)
@@ -120,13 +126,3 @@ def coexistence(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     keys = [Patch(color=_PRESENT, label="present"), Patch(color=_EXCLUDED, label="excluded")]
     ax.legend(handles=keys, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax
-
-
-def _log_scale(ax: Axes, values: Any) -> None:
-    """Groups on their way out leave through the bottom, and do not flatten the others."""
-    positive = values[values > 0]
-    if positive.size:
-        ax.set_yscale("log")
-        floor = positive.max() / 10**_DECADES_SHOWN
-        if positive.min() < floor:
-            ax.set_ylim(floor, 2 * positive.max())

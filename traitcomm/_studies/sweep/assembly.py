@@ -8,9 +8,11 @@ import xarray as xr
 
 from traitcomm._errors import NumericalError
 from traitcomm._results.dataset import attributes
+from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.variables import described, standard
 from traitcomm._studies.sweep.checkpoint import Checkpoint
 from traitcomm._studies.sweep.design import Design
+from traitcomm._studies.sweep.kept import STABILITY
 from traitcomm._studies.sweep.member import OK, parsed_layout
 
 _COORDINATES = ("time", "w_inf", "w", "dw", "w_resource", "dw_resource")
@@ -67,7 +69,7 @@ def assemble(design: Design, checkpoint: Checkpoint) -> xr.Dataset:
 
     axes, good = tuple(axis.name for axis in design.axes), (status == OK).reshape(design.shape)
     variables = {
-        name: standard(name, axes + frame.dims[name], rows.reshape(design.shape + rows.shape[1:]))
+        name: _variable(name, axes + frame.dims[name], rows.reshape(design.shape + rows.shape[1:]))
         for name, rows in arrays.items()
     }
     coordinates = {name: one for axis in design.axes for name, one in axis.coordinates.items()}
@@ -79,7 +81,7 @@ def assemble(design: Design, checkpoint: Checkpoint) -> xr.Dataset:
     excluded = variables.pop("excluded")
     coexisting = np.where(good, (excluded.values == 0).sum(axis=-1), np.nan)
     variables |= {
-        "excluded": described(excluded.dims, excluded.values == 1, "excluded at the end", "1"),
+        "excluded": described((*axes, "group"), excluded.values == 1, "excluded at the end", "1"),
         "coexisting": described(axes, coexisting, "groups that coexist", "1"),
         "status": described(axes, status.reshape(design.shape), "outcome of the member", "1"),
         "reason": described(axes, reason.reshape(design.shape), "why the member failed", "1"),
@@ -91,6 +93,12 @@ def assemble(design: Design, checkpoint: Checkpoint) -> xr.Dataset:
                     variable.dims = tuple(cell if own == dim else own for own in variable.dims)
     attrs = attributes("sweep", design.scenario) | {"mode": design.section.mode}
     return xr.Dataset(variables, coordinates, attrs)
+
+
+def _variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
+    if name in STABILITY:
+        return xr.Variable(dims, values, stability_variables(np.zeros(0, complex))[name].attrs)
+    return standard(name, dims, values)
 
 
 def _without_repeats(coordinate: xr.Variable, good: Any) -> xr.Variable:

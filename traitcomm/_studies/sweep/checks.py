@@ -16,9 +16,9 @@ from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.compiled.layout import Record
 from traitcomm._solve.engine import record_shapes
 from traitcomm._studies.sweep.design import Design
+from traitcomm._studies.sweep.kept import STABILITY, Kept
 from traitcomm._studies.sweep.member import cause_of
 from traitcomm._studies.sweep.naming import settings_text
-from traitcomm._studies.sweep.outputs import Kept, kept_saves
 
 _RANDOM_COMPANIONS = 30
 
@@ -38,7 +38,7 @@ def check_design(design: Design, kept: Kept) -> None:
         sizes = {dim: max(size, sizes.get(dim, 0)) for dim, size in own.items()}
         noisy |= scenario.noise.sigma > 0
         if not kept.steady:
-            times.update(kept_saves(scenario._timeline, kept.times)[2].tolist())
+            times.update(kept.saves(scenario._timeline)[2].tolist())
     if design.section.replicates and not noisy:
         raise InputError(f"{where}.replicates: would all be the same; set noise.sigma above 0.")
     if isinstance(kept.times, tuple):
@@ -118,5 +118,5 @@ def _variables(scenario: Scenario, model: Model, kept: Kept) -> dict[str, tuple[
     shapes = {name: dims for name, (dims, _) in found.items()} | {"excluded": ("group",)}
     if kept.steady:
         del shapes["catch"]
-        shapes["residual"] = ()
+        shapes |= dict.fromkeys(("residual", *STABILITY), ())
     return shapes

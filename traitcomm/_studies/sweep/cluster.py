@@ -15,8 +15,8 @@ from traitcomm._scenario.layers import Layers
 from traitcomm._scenario.schema import Scenario
 from traitcomm._studies.sweep.checkpoint import Checkpoint
 from traitcomm._studies.sweep.design import Design
+from traitcomm._studies.sweep.kept import Kept
 from traitcomm._studies.sweep.member import CRASHED, Member, failed_member, run_member
-from traitcomm._studies.sweep.outputs import Kept
 from traitcomm._studies.sweep.threads import TICK_SECONDS
 from traitcomm._version import __version__
 

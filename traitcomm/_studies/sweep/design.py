@@ -14,8 +14,8 @@ from traitcomm._results.variables import described
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sweep import SweepSection
 from traitcomm._scenario.sweep_values import Distribution, Range
+from traitcomm._studies.sweep.kept import reserved_names
 from traitcomm._studies.sweep.naming import key_coordinate, short_names
-from traitcomm._studies.sweep.outputs import reserved_names
 from traitcomm._studies.sweep.sampling import draw_samples, range_values, sample_count
 
 MAX_MEMBERS = 1_000_000

@@ -11,7 +11,8 @@ import numpy as np
 from traitcomm._errors import InputError, NumericalError
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
-from traitcomm._studies.sweep.outputs import Kept, Output, compute
+from traitcomm._studies.sweep.kept import Kept
+from traitcomm._studies.sweep.outputs import Output, compute
 
 OK, INVALID, FAILED, CRASHED = "ok", "invalid", "failed", "crashed"
 _NUMBER = np.dtype("<f8")

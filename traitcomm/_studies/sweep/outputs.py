@@ -1,46 +1,30 @@
 """What is kept of one member, worked out without building a Dataset."""
 
-import math
+import threading
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray, IntArray
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import run_schedule
 from traitcomm._results.dataset import Fields, fields, totals
+from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.run import check_output_size
 from traitcomm._results.steady import equilibrium_of, steady_fields
 from traitcomm._scenario.schema import Scenario
-from traitcomm._scenario.sweep import SweepSection, Times
-from traitcomm._scenario.timeline import Timeline
 from traitcomm._solve.compiled.layout import Record
+from traitcomm._solve.engine import build_engine
+from traitcomm._solve.stability import leading_eigenvalues
 from traitcomm._solve.stepping import Progress, integrate
 from traitcomm._studies.presence import dying_out
+from traitcomm._studies.sweep.kept import STABILITY, Kept
 
-_DEFAULT_KEEP = ("biomass", "ssb", "catch_rate", "catch", "recruitment")
-_ALWAYS_NAMED = (
-    "time", "group", "gear", "w", "dw", "w_resource", "dw_resource", "w_inf", "cell",
-    "resource_cell", "case", "sample", "parameter", "status", "reason", "excluded", "coexisting",
-)  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Kept:
-    """The options of a sweep that a worker needs."""
-
-    steady: bool
-    names: tuple[str, ...]
-    times: Times
-
-    @classmethod
-    def of(cls, section: SweepSection) -> "Kept":
-        steady = section.mode == "steady"
-        default = (name for name in _DEFAULT_KEEP if not (steady and name == "catch"))
-        names = (name.casefold() for name in section.keep or default)
-        return cls(steady, tuple(dict.fromkeys(names)), section.times)
+_EIGENVALUES_SOUGHT = 4
+# Setting up is Python. Threads that did it together would pass the interpreter's lock to and fro
+# and all start late; one after another, each steps while the next sets up.
+_SETTING_UP = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -49,42 +33,31 @@ class Output:
     labels: dict[str, list[Any]]  # of the dimensions along which members are matched by label
 
 
-def reserved_names(section: SweepSection) -> set[str]:
-    """Names in the result that a swept key cannot have."""
-    return {*_ALWAYS_NAMED, *Kept.of(section).names, *(["replicate"] if section.replicates else [])}
-
-
 def compute(scenario: Scenario, kept: Kept, progress: Progress | None = None) -> Output:
-    if not kept.steady:
-        return _run(scenario, kept, progress)
+    return _steady(scenario, kept) if kept.steady else _run(scenario, kept, progress)
+
+
+def _steady(scenario: Scenario, kept: Kept) -> Output:
     equilibrium = equilibrium_of(scenario)
     found = steady_fields(equilibrium)
+    if not set(STABILITY).isdisjoint(kept.names):
+        variables = stability_variables(leading_eigenvalues(equilibrium, _EIGENVALUES_SOUGHT))
+        found |= {name: ((), variables[name].values) for name in STABILITY}
     arrays = {name: found[name] for name in (*kept.names, "excluded")}
     return _described(equilibrium.community.model, arrays, {})
 
 
-def kept_saves(timeline: Timeline, times: Times) -> tuple[IntArray, IntArray, FloatArray]:
-    """The saved states to keep: their numbers, steps and times."""
-    steps = np.minimum(np.arange(timeline.saves) * timeline.steps_per_save, timeline.steps)
-    digits = 7 - math.floor(math.log10(timeline.dt))
-    labels = np.round(timeline.start + steps * timeline.dt, digits)
-    saves = np.arange(timeline.saves)
-    if times == "last":
-        saves = saves[-1:]
-    elif times != "all":
-        saves = saves[np.isin(labels, np.round(times, digits))]
-    return saves, steps[saves], labels[saves]
-
-
 def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
-    model = build_model(scenario)
-    check_output_size(scenario, model)
-    timeline, schedule = scenario._timeline, run_schedule(scenario, model.groups.w_inf.size)
-    record = integrate(model, schedule, timeline, progress)
-    saves, steps, times = kept_saves(timeline, kept.times)
-    rows, chosen = schedule.rows_at(steps), slice(None) if kept.times == "all" else saves
+    with _SETTING_UP:
+        model = build_model(scenario)
+        check_output_size(scenario, model)
+        timeline, schedule = scenario._timeline, run_schedule(scenario, model.groups.w_inf.size)
+        saves, steps, times = kept.saves(timeline)
+        engine = build_engine(model)
+    record = integrate(model, schedule, timeline, progress, engine)
     if saves.size == 0:
         return _described(model, _excluded(model, record), {"time": []})
+    rows, chosen = schedule.rows_at(steps), slice(None) if kept.times == "all" else saves
     found = totals(model, record.abundance[chosen], schedule.effort[rows])
     found["catch"] = (("group",), record.catch[chosen])
     found["recruitment"] = (("group",), record.recruits[chosen])

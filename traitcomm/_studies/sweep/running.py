@@ -19,8 +19,8 @@ from traitcomm._studies.sweep.cluster import connected, run_on_cluster
 from traitcomm._studies.sweep.design import Design, plan_design
 from traitcomm._studies.sweep.fingerprint import fingerprint_of
 from traitcomm._studies.sweep.indices import with_indices
+from traitcomm._studies.sweep.kept import Kept
 from traitcomm._studies.sweep.member import OK
-from traitcomm._studies.sweep.outputs import Kept
 from traitcomm._studies.sweep.threads import MAX_WORKERS, run_on_threads, usable_cores
 
 

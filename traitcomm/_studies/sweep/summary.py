@@ -75,6 +75,8 @@ def _member_table(result: xr.Dataset) -> Table:
         for name, label in AMOUNTS.items()
         if name in result and (name != "catch_rate" or (result[name] > 0).any())
     } | {"Coexisting": result.coexisting}
+    if "stable" in result:
+        columns["Stable"] = result.stable
     places = list(itertools.product(*(_shown(result.sizes[dim], len(dims)) for dim in dims)))
     rows = []
     for place in places:

@@ -8,8 +8,8 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
 from traitcomm._studies.sweep.checkpoint import Checkpoint
 from traitcomm._studies.sweep.design import Design
+from traitcomm._studies.sweep.kept import Kept
 from traitcomm._studies.sweep.member import run_member
-from traitcomm._studies.sweep.outputs import Kept
 
 MAX_WORKERS = 1024
 TICK_SECONDS = 0.25
