@@ -85,7 +85,7 @@ class SpeciesScenario(Scenario):
         return self.web.efforts
 
     def effort_key(self, gear: str) -> str:
-        return _key(("gears", gear, "effort"))
+        return dotted(("gears", gear, "effort"))
 
     def with_values(self, overrides: Mapping[str, Any]) -> Self:
         # None removes a key only under the spelling that it is stored with.
@@ -142,7 +142,7 @@ class SpeciesScenario(Scenario):
             path = self._own_path(key)
         except BadKey:
             return key
-        return _key(path) if path else key
+        return dotted(path) if path else key
 
     @field_validator("physiology", mode="after")
     @classmethod
@@ -181,5 +181,6 @@ class SpeciesScenario(Scenario):
         return self
 
 
-def _key(path: KeyPath) -> str:
+def dotted(path: KeyPath) -> str:
+    """The key of a path whose names may hold dots or quotation marks."""
     return ".".join(f"'{part}'" if '"' in part else join_key([part]) for part in path)

@@ -1,0 +1,78 @@
+"""`traitcomm calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from traitcomm._cli.options import (
+    JsonOption,
+    PlotOption,
+    ScenarioArgument,
+    SetOption,
+    overrides_from,
+)
+from traitcomm._cli.outputs import Outputs, announce
+from traitcomm._cli.printing import print_json, print_tables, print_text, printable, progress_bar
+from traitcomm._cli.sources import named_after
+from traitcomm._files.atomic import check_writable, write_text
+
+
+def calibrate(
+    source: ScenarioArgument,
+    observations: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="A table of observations. Default: the scenario's own."),
+    ] = None,
+    fit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAMES", help="Beside R_max, any of kappa,erepro,h,catchability."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The fitted scenario (.toml), the result (.nc) or the targets (.csv). "
+            "Default: NAME-calibrated.toml, with a figure beside it.",
+        ),
+    ] = None,
+    plot: PlotOption = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Fit a food web to observed biomass, yield and age at maturity."""
+    import tomli_w
+
+    from traitcomm._scenario.loading import load_scenario
+
+    if output is None:
+        output = named_after(source, "-calibrated.toml")
+        plot = plot or output.with_suffix(".png")
+    as_scenario = output.suffix.lower() == ".toml"
+    outputs = Outputs(None if as_scenario else output, plot, kind="calibration")
+    if as_scenario:
+        check_writable(output)
+    overrides = overrides_from(assignments)
+    if observations is not None:
+        overrides["calibration.observations"] = observations
+    if fit:
+        overrides["calibration.fit"] = ",".join(fit)
+    scenario = load_scenario(source, overrides)
+
+    from traitcomm._studies import calibration
+    from traitcomm._studies.calibration.summary import fit_tables, summary_values, verdict
+
+    with progress_bar("Calibrating") as progress:
+        result = calibration.calibrate(scenario, progress=progress)
+    if as_scenario:
+        comments = "".join(f"# {printable(line)}\n" for line in verdict(result))
+        write_text(output, comments + tomli_w.dumps(load_scenario(result).to_dict()))
+        announce(output)
+    outputs.write(result)
+    if as_json:
+        print_json(summary_values(result))
+    else:
+        print_tables(fit_tables(result), scenario.title)
+        print_text("\n".join(("", *verdict(result))))

@@ -1,0 +1,88 @@
+"""One trial of a fit: its steady state, its misses, and their slopes."""
+
+import functools
+from typing import Self
+
+import numpy as np
+
+from traitcomm._arrays import FloatArray
+from traitcomm._model.model import Recruitment
+from traitcomm._solve.environment import Community, LinearSystem
+from traitcomm._solve.newton import find_environment
+from traitcomm._solve.steady import solve_steady
+from traitcomm._studies.calibration.problem import Problem
+from traitcomm._studies.calibration.targets import modelled
+
+HOPELESS = 1000.0  # a shortage of eggs that no refinement of the fit will make up
+_NOTHING = 1e-30  # of an observation
+_NUDGE = 1e-6
+_ROOM = 400
+_SLOPE_TOLERANCE = 1e-5
+
+
+class Point:
+    def __init__(
+        self, problem: Problem, x: FloatArray, community: Community, environment: FloatArray
+    ) -> None:
+        self.problem, self.x, self.community, self.environment = problem, x, community, environment
+        self.response = community.respond(environment)
+        self.record = community.record()
+        values = modelled(problem.targets, community.model, problem.schedule, self.record)
+        values *= np.exp(problem.parts(x).kappa * problem.amounts)
+        self.misses = np.log(np.maximum(values / problem.observed, _NOTHING))
+
+    @classmethod
+    def settled(cls, problem: Problem, x: FloatArray) -> Self:
+        """From the model's own start; NumericalError if there is no steady state to be found."""
+        found = solve_steady(problem.model_at(x), problem.schedule)
+        return cls(problem, x, found.community, found.environment)
+
+    def moved_to(self, x: FloatArray) -> "Point | None":
+        """From this one; None if that is too far."""
+        community, guess = self._community_at(x), self.environment.copy()
+        groups, recruits = community.model.groups, guess[community.recruits]
+        held = groups.recruitment == Recruitment.CONSTANT
+        recruits[held] = groups.recruitment_scale[held]
+        root = find_environment(community, guess)
+        return root and Point(self.problem, x, community, root.environment)
+
+    @property
+    def cost(self) -> float:
+        return float(self.problem.weights @ self.misses**2)
+
+    @functools.cached_property
+    def erepro_needed(self) -> FloatArray:
+        """For each species, the efficiency at which its eggs would just equal its recruits."""
+        erepro = self.problem.model.derived["erepro"].value
+        with np.errstate(all="ignore"):
+            return erepro / np.nan_to_num(self.record.eggs[0] / self.record.recruits[0])
+
+    @property
+    def shortage(self) -> FloatArray:
+        """Recruits over the most eggs allowed, for the species whose recruits are being fitted."""
+        problem, model = self.problem, self.problem.model
+        allowed = 1.0 if "erepro" in problem.settings.fit else model.derived["erepro"].value
+        asked = problem.free[: problem.count] & (model.groups.recruitment != Recruitment.CONSTANT)
+        return np.where(asked, self.erepro_needed / allowed, 0.0)
+
+    def slopes(self) -> FloatArray:
+        """d misses / d unknowns, by the implicit-function theorem: one linear solve for each."""
+        problem, system = self.problem, LinearSystem(self.community, _ROOM)
+        system.hold_replacement(self.environment, self.response)
+        columns = []
+        for index in np.flatnonzero(problem.free):
+            x, community, push = self.x.copy(), self.community, np.zeros(self.community.size)
+            x[index] += _NUDGE
+            if index < problem.count:
+                push[community.recruits.start + index] = 1.0
+            elif index < problem.size - 1:
+                community = self._community_at(x)
+                push = (community.respond(self.environment) - self.response) / _NUDGE
+            system.terms.known[0] = 0
+            shift = system.solve(system.terms.weight * push, _SLOPE_TOLERANCE)[0]
+            environment = self.environment + _NUDGE * shift * system.terms.unit
+            columns.append(Point(problem, x, community, environment).misses - self.misses)
+        return np.nan_to_num(np.transpose(columns) / _NUDGE)
+
+    def _community_at(self, x: FloatArray) -> Community:
+        return Community(self.problem.model_at(x), self.problem.schedule)

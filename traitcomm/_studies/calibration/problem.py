@@ -1,0 +1,119 @@
+"""What a fit may change, and the model that a set of changes gives.
+
+The unknown of a species is its recruitment R, held constant, and not R_max: biomass follows R
+smoothly, no species can drop out on the way, and no starting value is needed. R_max follows at
+the end from the eggs that the fitted state lays.
+"""
+
+import dataclasses
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from traitcomm._arrays import BoolArray, FloatArray
+from traitcomm._model.build import build_model
+from traitcomm._model.model import Model, Recruitment
+from traitcomm._model.schedule import steady_schedule
+from traitcomm._scenario.species import SpeciesScenario
+from traitcomm._scenario.species.calibration import Calibration
+from traitcomm._studies.calibration.targets import Target, fishing_on, targets_of
+
+GROWTH_RANGE = 30.0  # h stays within this factor of its start
+KAPPA_RANGE = 1000.0
+MOST_FISHING = 5.0  # 1/year
+NO_CEILING = 100.0  # R_max over the wanted recruitment, for a species that is short of eggs
+_AT_LIMIT = 1e-6
+
+
+class Parts(NamedTuple):
+    """Views of one vector of logarithms. All but the first are of factors on the start."""
+
+    recruits: FloatArray  # (species)
+    growth: FloatArray  # (species): on h, gamma, ks and k together
+    catchability: FloatArray  # (target): on the gears that take a yield
+    # On κ, 1/γ and all recruitment. That scales every amount alike, so it needs no new model.
+    kappa: FloatArray  # (1)
+
+
+class Problem:
+    def __init__(self, scenario: SpeciesScenario, settings: Calibration) -> None:
+        self.scenario, self.settings, self.model = scenario, settings, build_model(scenario)
+        self.count = len(scenario.web.species)
+        self.schedule = steady_schedule(scenario, self.count)
+        self.targets = targets_of(scenario, settings, self.model, self.schedule)
+        self.observed = np.array([target.observed for target in self.targets])
+        self.amounts = np.array([target.is_amount for target in self.targets])
+        self.weights = np.array([target.weight for target in self.targets])
+        self.owners = np.array([target.species for target in self.targets])
+        self.size = 2 * self.count + len(self.targets) + 1
+        self.free: BoolArray = np.zeros(self.size, dtype=bool)
+        self.lower, self.upper = np.full(self.size, -np.inf), np.full(self.size, np.inf)
+        self._choose_unknowns()
+        self.fitted: BoolArray = self.free[: self.count].copy()
+
+    def parts(self, x: np.ndarray) -> Parts:
+        return Parts(*np.split(x, [self.count, 2 * self.count, self.size - 1]))
+
+    def at_limit(self, x: FloatArray) -> BoolArray:
+        return self.free & (np.minimum(x - self.lower, self.upper - x) < _AT_LIMIT)
+
+    def catchability_factors(self, x: FloatArray) -> FloatArray:
+        """By gear and species."""
+        logs = np.zeros(self.model.selectivity.shape[:2])
+        for target, log in zip(self.targets, self.parts(x).catchability, strict=True):
+            logs[slice(None) if target.gear is None else target.gear, target.species] += log
+        return np.exp(logs)
+
+    def model_at(self, x: FloatArray) -> Model:
+        groups, guilds, logs = self.model.groups, self.model.guilds, self.parts(x)
+        growth, held = np.exp(logs.growth)[:, None], self.free[: self.count]
+        scale = np.exp(logs.recruits) * np.where(held, 1.0, NO_CEILING)
+        # A species that was given up lays as many eggs as it may.
+        given_up = self.fitted & ~held & ("erepro" in self.settings.fit)
+        erepro = self.model.derived["erepro"].value
+        return dataclasses.replace(
+            self.model,
+            groups=dataclasses.replace(
+                groups,
+                recruitment=np.where(held, Recruitment.CONSTANT, groups.recruitment),
+                recruitment_scale=np.where(self.fitted, scale, groups.recruitment_scale),
+                eggs_per_gram=groups.eggs_per_gram / np.where(given_up, erepro, 1.0),
+            ),
+            guilds=dataclasses.replace(
+                guilds,
+                clearance=guilds.clearance * growth,
+                max_intake=guilds.max_intake * growth,
+                metabolism=guilds.metabolism * growth,
+            ),
+            selectivity=self.model.selectivity * self.catchability_factors(x)[..., None],
+        )
+
+    def _choose_unknowns(self) -> None:
+        """Each unknown has an observation that settles it."""
+        free, lower, upper = map(self.parts, (self.free, self.lower, self.upper))
+        fit, species = self.settings.fit, list(self.scenario.web.species.values())
+        used = [target for target in self.targets if target.weight]
+        for index, target in enumerate(self.targets):
+            if not target.weight:
+                continue
+            if not target.is_amount:
+                free.growth[target.species] = "h" in fit
+            elif species[target.species]["stock_recruitment"] != "none":
+                free.recruits[target.species] = True
+            if "catchability" in fit and _settles_catchability(target, used):
+                peak = fishing_on(target, self.model, self.schedule.effort[0]).max()
+                free.catchability[index] = True
+                upper.catchability[index] = math.log(max(MOST_FISHING / peak, 2))
+        lower.growth[:], upper.growth[:] = -math.log(GROWTH_RANGE), math.log(GROWTH_RANGE)
+        free.kappa[:] = "kappa" in fit and len(used) > self.free.sum() and self.amounts.any()
+
+
+def _settles_catchability(target: Target, used: list[Target]) -> bool:
+    """A yield does so beside a biomass. Yields by gear come before their total."""
+    others = [other for other in used if other.species == target.species]
+    return (
+        target.quantity == "yield"
+        and any(other.quantity == "biomass" for other in others)
+        and (target.gear is not None or all(other.gear is None for other in others))
+    )
