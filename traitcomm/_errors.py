@@ -27,7 +27,7 @@ def naming(source: str) -> Iterator[None]:
     try:
         yield
     except NumericalError as error:
-        raise NumericalError(f"{source}: {error}") from None
+        raise type(error)(f"{source}: {error}") from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -2,7 +2,6 @@
 
 import codecs
 import importlib
-import importlib.util
 import sys
 import warnings
 from typing import Annotated, Any
@@ -16,7 +15,7 @@ from traitcomm._version import __version__
 
 # Each is the function of that name in the module of that name.
 _COMMANDS = (
-    "run", "steady", "sweep", "compare", "sheldon", "msy", "converge", "calibrate", "stock",
+    "run", "steady", "sweep", "compare", "sheldon", "diet", "msy", "converge", "calibrate", "stock",
     "viability", "plot", "report", "show", "examples",
 )  # fmt: skip
 _PLAIN = {"∞": "inf", "−": "-", "×": "x", "≤": "<=", "≥": ">=", "³": "3", "λ": "lambda"}
@@ -29,8 +28,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in _COMMANDS:
-    if importlib.util.find_spec(f"traitcomm._cli.{_name}"):
-        app.command()(getattr(importlib.import_module(f"traitcomm._cli.{_name}"), _name))
+    app.command()(getattr(importlib.import_module(f"traitcomm._cli.{_name}"), _name))
 
 
 def _print_version(asked: bool) -> None:

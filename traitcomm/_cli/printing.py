@@ -45,6 +45,19 @@ def print_json(value: Any) -> None:
     print(json.dumps(jsonable(value), indent=2, allow_nan=False))
 
 
+def print_result(result: Any, tables_of: Callable[[Any], list[Table]], as_json: bool) -> None:
+    """A study's tables, or as JSON all of it that is not resolved by size."""
+    if not as_json:
+        print_tables(tables_of(result), result.attrs["title"])
+        return
+    plain = {
+        name: values
+        for name, values in result.variables.items()
+        if not {"w", "w_resource"} & set(values.dims)
+    }
+    print_json({"title": result.attrs["title"], **plain})
+
+
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     """Give `report(done, total)`. Short jobs show nothing; logs get a line now and then."""

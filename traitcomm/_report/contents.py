@@ -19,11 +19,16 @@ _DOTS_PER_INCH = 160
 # The name of each kind, and the module with its `summary_tables(result)`.
 _KINDS = {
     "run": ("Run", "_studies.summary"),
-    "steady": ("Steady state", "_studies.summary"),
+    "steady": ("Steady state", "_studies.steady_summary"),
+    "msy": ("Yield curve", "_studies.msy.summary"),
+    "convergence": ("Numerical error", "_studies.convergence.summary"),
+    "diet": ("Diet", "_studies.diet_summary"),
+    "calibration": ("Calibration", "_studies.calibration.summary"),
     "sweep": ("Sweep", "_studies.sweep.summary"),
     "comparison": ("Comparison", "_studies.comparison_summary"),
     "sheldon": ("Sheldon check", "_studies.sheldon_summary"),
     "stock": ("Stock analysis", "population._stock.summary"),
+    "offspring": ("Evolution of offspring size", "population._stock.summary"),
     "viability": ("Viability analysis", "population._viability.summary"),
 }
 

@@ -121,6 +121,10 @@ def has_species(result: xr.Dataset) -> bool:
     return result.group.dtype.kind not in "iuf"
 
 
+def group_heading(result: xr.Dataset) -> str:
+    return "Species" if has_species(result) else "W∞"
+
+
 def group_labels(result: xr.Dataset) -> list[str]:
     """Species' names, or else each group's W∞."""
     if has_species(result):

@@ -21,6 +21,10 @@ _BASIS_SIZES = (45, 65, 90, 130, 190, 280, 400)
 _CONVERGED = 1e-6  # 1/year
 
 
+class StabilityUnknown(NumericalError):
+    """The equilibrium was found, but not its leading eigenvalue."""
+
+
 def leading_eigenvalues(equilibrium: Equilibrium, count: int) -> ComplexArray:
     """Up to `count` eigenvalues (1/year), rightmost first, with one of each conjugate pair."""
     # An absent group touches nothing else, so its invasion rate is an eigenvalue by itself.
@@ -117,7 +121,7 @@ def _arnoldi(step: _ImplicitStep, count: int) -> ComplexArray:
         if exhausted:
             break
         basis[k] = image / length
-    raise NumericalError("the leading eigenvalue did not converge, so stability is not known.")
+    raise StabilityUnknown("the leading eigenvalue did not converge, so stability is not known.")
 
 
 def _converged_from_the_right(hessenberg: FloatArray) -> ComplexArray:

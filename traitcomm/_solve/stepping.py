@@ -28,8 +28,7 @@ def integrate(
     engine = engine or build_engine(model)
     record = empty_record(model, timeline.saves)
     per_dw, states = 1 / model.grid.dw, timeline.steps + 1
-    transport = engine.work.numbers.size * (30 if model.second_order else 3)
-    stretch = 1 + _OPERATIONS_PER_STRETCH // int(2 * engine.to_food.blocks[:, 2].sum() + transport)
+    stretch = 1 + _OPERATIONS_PER_STRETCH // operations_per_step(engine)
     for first in range(0, states, stretch):
         stop = min(first + stretch, states)
         reached = advance(
@@ -45,6 +44,13 @@ def integrate(
         if progress:
             progress(stop, states)
     return record
+
+
+def operations_per_step(engine: Engine) -> int:
+    """A rough cost, in multiply-adds of eight lanes."""
+    sums = 2 * int(engine.to_food.blocks[:, 2].sum())
+    cells = engine.work.numbers.size
+    return 2 * sums + 30 * cells if engine.constants.second_order else sums + 3 * cells
 
 
 def _first_non_finite(engine: Engine, model: Model) -> str:

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from traitcomm._errors import InputError, suggest
 from traitcomm._studies.summary import AMOUNTS
 from traitcomm.plots._axes import (
-    W_INF_LABEL,
     WEIGHT_LABEL,
     add_legend,
     add_note,
@@ -19,7 +18,7 @@ from traitcomm.plots._axes import (
     positive,
     with_units,
 )
-from traitcomm.plots._groups import is_named, short_labels, shortened
+from traitcomm.plots._groups import group_axis, is_named, shortened
 from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, letter, panels, prepared
 
 _MOST_MARKERS = 40
@@ -102,32 +101,25 @@ def _check_groups(comparison: xr.Dataset) -> None:
 def _draw_by_group(
     ax: Axes, comparison: xr.Dataset, rows: dict[str, Any], first_colour: int = 0
 ) -> None:
-    """Against W∞, or against the names of species in order of W∞. The y axis is already set."""
-    order = np.argsort(comparison.w_inf.values, kind="stable")
-    named, floor = is_named(comparison), ax.get_ylim()[0]
-    x = np.arange(order.size, dtype=float) if named else comparison.w_inf.values[order]
+    """Up to two rows of values, on a y axis that is already set."""
+    (x, line), floor = group_axis(ax, comparison), ax.get_ylim()[0]
     styles = zip(rows.items(), CATEGORY_COLOURS[first_colour:], "os", strict=False)
     for (label, row), colour, marker in styles:
         ax.plot(
             x,
-            positive(row[order]),
+            positive(row),
             color=colour,
             label=label,
-            linestyle="none" if named else "-",
-            marker=marker if order.size <= _MOST_MARKERS else "",
-            markersize=6 if named else 4,
+            linestyle=line,
+            marker=marker if line == "none" or x.size <= _MOST_MARKERS else "",
+            markersize=6 if is_named(comparison) else 4,
             markerfacecolor="none" if marker == "s" else colour,
         )
-        lost = x[row[order] < floor]
-        ax.plot(lost, np.full(lost.size, floor), "v", color=colour, markersize=5, clip_on=False)
+        lost = x[row < floor]
+        level = np.full(lost.size, floor)
+        ax.plot(lost, level, "v", color=colour, markersize=5, clip_on=False, in_layout=False)
     if any((row < floor).any() for row in rows.values()):
         ax.plot([], [], "v", color="0.4", markersize=5, label="Below the scale")
-    if named:
-        labels = np.array(short_labels(comparison))[order]
-        ax.set_xticks(x, labels, rotation=40, ha="right", rotation_mode="anchor", fontsize="small")
-        ax.set_xlim(-0.5, order.size - 0.5)
-    else:
-        log_x_axis(ax, x, W_INF_LABEL, margin=1.6)
     add_legend(ax)
 
 

@@ -10,14 +10,16 @@ from traitcomm._errors import InputError
 # Each module has `figure(result)`. They load on demand, since some bring their own models.
 _MODULES = {
     "run": "_community",
-    "steady": "_community",
+    "steady": "_steady",
     "comparison": "_comparison",
     "sheldon": "_sheldon",
     "sweep": "_sweep",
+    "diet": "_diet",
     "msy": "_msy",
     "convergence": "_convergence",
     "calibration": "_calibration",
     "stock": "_stock",
+    "growth": "_stock",
     "offspring": "_offspring",
     "viability": "_viability",
 }

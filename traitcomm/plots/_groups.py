@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 
 from traitcomm._arrays import FloatArray
 from traitcomm._results.reopen import group_labels, has_species
-from traitcomm.plots._axes import W_INF_LABEL
+from traitcomm.plots._axes import W_INF_LABEL, log_x_axis
 from traitcomm.plots._style import CATEGORY_COLOURS, literal, ordered_colours
 
 _DASHES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)))
@@ -48,6 +48,19 @@ def short_labels(result: xr.Dataset) -> list[str]:
 def shortened(name: str) -> str:
     """A user's name, fit for a legend."""
     return literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+
+
+def group_axis(ax: Axes, result: xr.Dataset) -> tuple[FloatArray, str]:
+    """Set an x axis of W∞, or of names in order of W∞. Give each group's x, and a line style."""
+    w_inf = result.w_inf.values
+    if not is_named(result):
+        log_x_axis(ax, w_inf, W_INF_LABEL, margin=1.6)
+        return w_inf, "none" if has_species(result) else "-"
+    x = w_inf.argsort(kind="stable").argsort().astype(float)
+    labels = short_labels(result)
+    ax.set_xticks(x, labels, rotation=40, ha="right", rotation_mode="anchor", fontsize="small")
+    ax.set_xlim(-0.5, x.size - 0.5)
+    return x, "none"
 
 
 def draw_groups(ax: Axes, result: xr.Dataset, x: FloatArray, rows: FloatArray) -> None:

@@ -1,5 +1,7 @@
 """Plots of the evolution of offspring size."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -8,7 +10,14 @@ from matplotlib.patches import Patch
 
 from traitcomm._errors import InputError
 from traitcomm._results.reopen import weight_label
-from traitcomm.plots._style import CATEGORY_COLOURS, THEORY_LINE, panels, prepared
+from traitcomm.plots._style import (
+    CATEGORY_COLOURS,
+    THEORY_LINE,
+    check_kind,
+    letter,
+    panels,
+    prepared,
+)
 
 _INVADES = "#b9d7ea"
 _STABLE, _UNSTABLE = CATEGORY_COLOURS[:2]
@@ -16,6 +25,7 @@ _STABLE, _UNSTABLE = CATEGORY_COLOURS[:2]
 
 def figure(result: xr.Dataset) -> Figure:
     made, axes = panels(1, 2, result.attrs["title"])
+    letter(axes)
     if "w_inf" in result.dims:
         offspring_strategies(result, ax=axes[1])
         result = result.isel(w_inf=result.sizes["w_inf"] // 2)
@@ -44,9 +54,10 @@ def invasibility(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     _mark_strategies(result, ax, on_diagonal=True)
     ax.set(xscale="log", yscale="log", xlim=ends, ylim=ends)
     ax.set(xlabel="Resident's offspring (g)", ylabel="Invader's offspring (g)")
-    ax.set_title(f"$W_\\infty$ = {weight_label(result.w_inf.item())}", fontsize="medium")
     handles = [Patch(color=_INVADES, label="invader spreads"), *ax.get_legend_handles_labels()[0]]
-    ax.legend(handles=handles, fontsize="small", loc="upper left", edgecolor="none")
+    title = f"$W_\\infty$ = {weight_label(result.w_inf.item())}"
+    key: dict[str, Any] = {"fontsize": "small", "frameon": False, "columnspacing": 0.8, "ncols": 3}
+    ax.legend(handles=handles, title=title, loc="lower center", bbox_to_anchor=(0.5, 1), **key)
     return ax
 
 
@@ -62,6 +73,7 @@ def selection_gradient(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
 def offspring_strategies(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Stable and unstable offspring sizes against W∞."""
+    check_kind(result, "offspring")
     ax = prepared(ax)
     result = result.sortby("w_inf") if "w_inf" in result.dims else result.expand_dims("w_inf")
     smallest = result.resident_size.isel(resident=0).where(result.smallest_is_stable)
@@ -78,6 +90,7 @@ def offspring_strategies(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
 
 def _one_stock(result: xr.Dataset) -> xr.Dataset:
+    check_kind(result, "offspring")
     if result.w_inf.size > 1:
         raise InputError("This plot shows one stock; pick it with result.sel(w_inf=...).")
     return result.squeeze()

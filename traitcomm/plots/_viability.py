@@ -1,26 +1,21 @@
-"""Plots of age structure, mating systems and the risk of extinction."""
+"""Plots of the fate of a small population."""
 
-from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from traitcomm._errors import InputError
 from traitcomm.plots._style import (
-    CATEGORY_COLOURS,
     THEORY_LINE,
-    literal,
-    ordered_colours,
+    letter,
     panels,
     prepared,
 )
-from traitcomm.population._viability.sweep import cases_of, swept_dimensions
+from traitcomm.plots._viability_cycle import age_elasticities, sex_ratio, stable_ages
+from traitcomm.plots._viability_lines import each_case, finished, key_style
 
-_MAX_LEGEND = 10
+_KEY_INCHES = 1.6
 
 
 def figure(result: xr.Dataset) -> Figure:
@@ -33,18 +28,22 @@ def figure(result: xr.Dataset) -> Figure:
     made, axes = panels(len(plots) // 2, 2, result.attrs["title"])
     for plot, ax in zip(plots, axes, strict=True):
         plot(result, ax=ax)
-    if swept_dimensions(result):
-        # One key to the cases is enough.
-        for ax in axes[1:]:
-            if (legend := ax.get_legend()) and legend.get_title().get_text():
-                legend.remove()
+    letter(axes)
+    # One key to the cases is enough, and it goes beside the panels, where it hides no curve.
+    keyed = [ax for ax in axes if (key := ax.get_legend()) and key.get_title().get_text()]
+    if keyed:
+        entries = keyed[0].get_legend_handles_labels()
+        made.legend(*entries, loc="outside right center", **key_style(result))
+        made.set_figwidth(made.get_figwidth() + _KEY_INCHES)
+    for ax in keyed:
+        ax.legend().remove()
     return made
 
 
 def extinction_risk(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Extinction probability over time with its 95% limits; dashed, quasi-extinction."""
     ax = prepared(ax)
-    for case, style in _each(result, "extinction_probability"):
+    for case, style in each_case(result, "extinction_probability"):
         ax.plot(case.time, case.extinction_probability, **style)
         limits = case.extinction_probability_low, case.extinction_probability_high
         ax.fill_between(case.time, *limits, color=style["color"], alpha=0.2, linewidth=0)
@@ -53,98 +52,38 @@ def extinction_risk(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     if "quasi_extinction_probability" in result:
         ax.plot([], [], label="quasi-extinction", **THEORY_LINE)
     ax.set_ylim(0, min(ax.get_ylim()[1], 1.02))
-    return _finished(ax, result, "Time (years)", "Probability of extinction")
+    return finished(ax, result, "Time (years)", "Probability of extinction")
 
 
 def population_size(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """The median number alive and the middle half of replicates; for one case, also 95%."""
     ax = prepared(ax)
-    for case, style in _each(result, "population"):
+    for case, style in each_case(result, "population"):
         lowest, low, median, high, highest = case.population.transpose("quantile", "time")
-        band = {"color": style["color"], "linewidth": 0, "alpha": 0.18}
+        band: dict[str, Any] = {"color": style["color"], "linewidth": 0}
         is_alone = not style["label"]
-        ax.plot(case.time, median, **style | {"label": style["label"] or "median"})
+        ax.plot(case.time, median, color=style["color"], label=style["label"] or "median")
         if is_alone:
-            ax.fill_between(case.time, low, high, label="50%", **band | {"alpha": 0.35})
-            ax.fill_between(case.time, lowest, highest, label="95%", **band)
+            ax.fill_between(case.time, low, high, label="50%", alpha=0.35, **band)
+            ax.fill_between(case.time, lowest, highest, label="95%", alpha=0.18, **band)
         else:
-            ax.fill_between(case.time, low, high, **band)
+            ax.fill_between(case.time, low, high, alpha=0.18, **band)
     if ax.get_ylim()[1] > 30 * result.population.isel(time=0).max():
         ax.set_yscale("symlog", linthresh=1, linscale=0.4)
         ax.autoscale(axis="y")
     ax.set_ylim(bottom=0)
-    return _finished(ax, result, "Time (years)", "Population size")
-
-
-def age_elasticities(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
-    """Elasticities of λ to survival and to fecundity at each age."""
-    ax = prepared(ax)
-    for case, style in _each(result, "age"):
-        marks = {"color": style["color"], "markersize": 4 if case.age.count() < 40 else 0}
-        ax.plot(case.age, case.elasticity_survival, "o-", **marks)
-        ax.plot(case.age, case.elasticity_fecundity, "s--", mfc="white", lw=1, **marks)
-    ax.plot([], [], "o-", color="0.25", ms=4, label="survival")
-    ax.plot([], [], "s--", color="0.25", ms=4, mfc="white", lw=1, label="fecundity")
-    ax.legend(frameon=False, fontsize="small")
-    return _by_age(ax, result, "Elasticity of λ")
-
-
-def stable_ages(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
-    """The stable age distribution of females."""
-    ax = prepared(ax)
-    for case, style in _each(result, "age"):
-        ax.plot(case.age, case.stable_age_distribution, "o-", markersize=4, **style)
-    return _by_age(_finished(ax, result, "", ""), result, "Stable share of females")
-
-
-def sex_ratio(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
-    """λ against the female share at birth, with a dot at the best share."""
-    ax = prepared(ax)
-    ax.axhline(1, **THEORY_LINE)
-    for case, style in _each(result, "lambda_curve"):
-        shares = np.append(case.share_at_birth, case.best_female_share)
-        order = np.argsort(shares)
-        ax.plot(shares[order], np.append(case.lambda_curve, case.lambda_best)[order], **style)
-        ax.plot(case.best_female_share, case.lambda_best, "o", color=style["color"], markersize=5)
-    return _finished(ax, result, "Female share at birth", "Growth factor λ per year")
+    return finished(ax, result, "Time (years)", "Population size")
 
 
 def genetic_erosion(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Neutral heterozygosity and mean fitness of the surviving replicates."""
     ax = prepared(ax)
-    for case, style in _each(result, "heterozygosity"):
+    for case, style in each_case(result, "heterozygosity"):
         ax.plot(case.time, case.heterozygosity, color=style["color"])
         ax.plot(case.time, case.fitness, "--", color=style["color"], linewidth=1)
     ax.plot([], [], color="0.25", label="heterozygosity")
     ax.plot([], [], label="fitness", **THEORY_LINE)
     ax.legend(frameon=False, fontsize="small")
     ax.set(xlabel="Time (years)", ylabel="Relative to the start", xmargin=0)
-    ax.set_ylim(bottom=0)
-    return ax
-
-
-def _each(result: xr.Dataset, needed: str) -> Iterator[tuple[xr.Dataset, dict[str, Any]]]:
-    if needed not in result:
-        raise InputError(f"This plot needs a viability result that has {needed}.")
-    count = result["lambda"].size
-    colours = CATEGORY_COLOURS if count <= len(CATEGORY_COLOURS) else ordered_colours(count)
-    # Of many cases, the key names only some, as their colours run in order.
-    named = set(np.linspace(0, count - 1, _MAX_LEGEND).round())
-    for index, ((labels, case), colour) in enumerate(zip(cases_of(result), colours, strict=False)):
-        label = literal(", ".join(labels)) if index in named else "_"
-        yield case, {"color": colour, "label": label}
-
-
-def _finished(ax: Axes, result: xr.Dataset, xlabel: str, ylabel: str) -> Axes:
-    ax.set(xlabel=xlabel, ylabel=ylabel, xmargin=0)
-    if ax.get_legend_handles_labels()[0]:
-        keys = ",\n".join(result[dim].long_name for dim in swept_dimensions(result))
-        ax.legend(frameon=False, fontsize="small", title=literal(keys), title_fontsize="small")
-    return ax
-
-
-def _by_age(ax: Axes, result: xr.Dataset, ylabel: str) -> Axes:
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    ax.set(xlabel="Age (years)", ylabel=ylabel, xlim=(0, 1.04 * float(result.age.max())))
     ax.set_ylim(bottom=0)
     return ax

@@ -1,0 +1,133 @@
+"""Who eats whom in one state, and the trophic levels that follow."""
+
+import numpy as np
+import xarray as xr
+
+from traitcomm._arrays import FloatArray
+from traitcomm._errors import InputError
+from traitcomm._limits import MAX_OUTPUT_BYTES
+from traitcomm._model.build import build_model
+from traitcomm._model.model import Model
+from traitcomm._model.schedule import CLEARANCE, INTAKE, run_schedule, steady_schedule
+from traitcomm._results.dataset import attributes, coordinates
+from traitcomm._results.reopen import check_community, result_of, state_at, state_label
+from traitcomm._results.variables import described, standard
+from traitcomm._scenario.loading import ScenarioSource, load_scenario
+from traitcomm._scenario.schema import Scenario
+
+_FLOW, _EACH = "g m-3 year-1", "g year-1"
+_LONGEST_CHAIN = 1000
+
+
+def diet(
+    source: ScenarioSource, time: float | None = None, *, resource_level: float = 1.0
+) -> xr.Dataset:
+    """What each group eats at `time` (default: the end) of a run, or in a steady state.
+
+    A fish's trophic level is one more than the mean of what it is eating now, with all of the
+    resource at `resource_level`.
+    """
+    if not 0 <= resource_level <= 10:
+        raise InputError(f"resource_level: must be from 0 to 10, not {resource_level:g}.")
+    result = result_of(source)
+    check_community(result, "feeding_level", "resource")
+    state, scenario = state_at(result, time), load_scenario(result)
+    model = build_model(scenario)
+    _check_size(scenario, model, state)
+    grid, guilds, guild = model.grid, model.guilds, model.groups.guild
+    factors, level = _factors(scenario, model, state), state.feeding_level.values
+    numbers = state.abundance.values * grid.dw
+    fish = numbers * grid.w
+    resource = state.resource.values * model.resource.grid.w * model.resource.grid.dw
+    fish_kernel, resource_kernel = model.dense_kernels()
+    choice, resource_choice = guilds.diet[:, guild], guilds.resource_diet[:, None]
+
+    # Food by (guild, predator cell), and the volume that each fish clears of it.
+    fish_food = fish_kernel @ fish.T * choice[:, None]
+    resource_food = resource_kernel @ resource * resource_choice
+    cleared = (1 - level) * factors[CLEARANCE] * guilds.clearance[guild]
+    pressure = cleared * numbers
+    fish_risk = np.array([row @ fish_kernel[own] for row, own in zip(pressure, guild, strict=True)])
+    resource_risk = np.array(
+        [row @ resource_kernel[own] for row, own in zip(pressure, guild, strict=True)]
+    )
+    eaten = fish_risk[:, None] * choice[guild, :, None] * fish
+    grazed = resource_risk * resource_choice[guild] * resource
+    levels = _trophic_levels(model, fish_kernel, fish, resource_food, resource_level)[guild]
+    with np.errstate(invalid="ignore"):
+        mean_level = np.nansum(levels * fish, axis=1) / fish.sum(axis=1)
+
+    found = {
+        "flow": (("group", "prey"), eaten.sum(axis=2), "fish eaten by the whole group", _FLOW),
+        "resource_flow": ("group", grazed.sum(axis=1), "resource eaten by the group", _FLOW),
+        "mean_trophic_level": ("group", mean_level, "trophic level, weighted by biomass", "1"),
+        "flow_by_size": (("group", "prey", "w"), eaten, "fish eaten, by prey cell", _FLOW),
+        "resource_flow_by_size": (("group", "w_resource"), grazed, "resource eaten, by cell", _FLOW),
+        "consumption": (
+            ("group", "w"), level * factors[INTAKE] * guilds.max_intake[guild],
+            "all that one fish eats", _EACH,
+        ),
+        "diet": (
+            ("group", "w", "prey"), cleared[..., None] * fish_food[guild],
+            "what one fish eats of each group", _EACH,
+        ),
+        "resource_diet": (
+            ("group", "w"), cleared * resource_food[guild],
+            "what one fish eats of the resource", _EACH,
+        ),
+        "trophic_level": (("group", "w"), levels, "trophic level", "1"),
+    }  # fmt: skip
+    places = coordinates(model)
+    del places["gear"]
+    return xr.Dataset(
+        {name: described(*parts) for name, parts in found.items()}
+        | {"abundance": standard("abundance", ("group", "w"), state.abundance.values)},
+        places | {"prey": described("prey", places["group"].values, "prey group", "1")},
+        attributes("diet", scenario) | {"state": state_label(state)},
+    )
+
+
+def _check_size(scenario: Scenario, model: Model, state: xr.Dataset) -> None:
+    groups, cells = model.groups.maturity.shape
+    if state.abundance.dims != ("group", "w") or state.abundance.shape != (groups, cells):
+        raise InputError("A diet needs the whole community: select groups or sizes afterwards.")
+    kernels = model.guilds.clearance.size * (cells + model.resource.grid.size)
+    if 8 * (3 * kernels + 3 * groups**2 * cells) > MAX_OUTPUT_BYTES:
+        raise InputError(
+            f"{scenario.name}: the diet of {groups} groups in {cells:,} cells would take over "
+            f"{MAX_OUTPUT_BYTES / 1e9:g} GB. Use fewer cells or groups."
+        )
+
+
+def _factors(scenario: Scenario, model: Model, state: xr.Dataset) -> FloatArray:
+    """The forcing that acts on this state."""
+    groups, timeline = model.groups.w_inf.size, scenario._timeline
+    if "time" not in state.coords:
+        return steady_schedule(scenario, groups).factors[0]
+    schedule, step = (
+        run_schedule(scenario, groups),
+        (state.time.values - timeline.start) / timeline.dt,
+    )
+    return schedule.factors[schedule.rows_at(np.rint(step))]
+
+
+def _trophic_levels(
+    model: Model, kernel: FloatArray, fish: FloatArray, resource_food: FloatArray, base: float
+) -> FloatArray:
+    """By guild and cell: L = 1 + Σ share of diet × L of the prey. NaN where nothing is eaten."""
+    by_guild = np.zeros_like(resource_food)
+    np.add.at(by_guild, model.groups.guild, fish)
+
+    def food(weights: FloatArray) -> FloatArray:
+        return (kernel @ (model.guilds.diet @ (by_guild * weights))[..., None])[..., 0]
+
+    total = food(np.ones_like(by_guild)) + resource_food
+    fed = total > 0
+    levels = np.full_like(total, base + 1)
+    for _ in range(_LONGEST_CHAIN):
+        earlier = levels
+        levels = 1 + (food(levels) + base * resource_food) / np.where(fed, total, 1)
+        if np.abs(levels - earlier).max() < 1e-12:
+            return np.where(fed, levels, np.nan)
+    # Fish that live on each other alone have no level.
+    return np.where(fed & (np.abs(levels - earlier) < 1e-6), levels, np.nan)

@@ -1,0 +1,71 @@
+"""A yield curve's reference points, with words for those that do not exist."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from traitcomm._display import Table, heading
+from traitcomm._results.reopen import group_heading, group_labels
+
+
+def summary_tables(curve: xr.Dataset) -> list[Table]:
+    return [_overall(curve), _by_group(curve)]
+
+
+def _overall(curve: xr.Dataset) -> Table:
+    rows: list[tuple[str, object]] = []
+    if curve.fmsy.notnull():
+        present = int((curve.unfished_ssb > 0).sum())
+        rows += [
+            (heading(curve.fmsy, "Fmsy"), float(curve.fmsy)),
+            (heading(curve.msy, "MSY"), float(curve.msy)),
+            ("Groups under 20% of unfished SSB", f"{curve.depleted_at_fmsy:.0f} of {present}"),
+        ]
+    elif (curve.total_yield > 0).any():
+        rows.append(("Fmsy", f"none up to {float(curve.effort[-1]):g}: yield is still rising"))
+    else:
+        rows.append(("Fmsy", "none: there is nothing to catch"))
+    for label, where in (
+        ("Equilibrium unstable at efforts", curve.eigenvalue_real > 0),
+        ("No equilibrium found at efforts", curve.total_yield.isnull()),
+    ):
+        if where.any():
+            rows.append((label, _spans(curve.effort.values, where.values)))
+    varied = "factor on" if curve.effort.attrs["units"] == "1" else "effort of"
+    return f"Steady yield against the {varied} {curve.attrs['target']}", ("Quantity", "Value"), rows
+
+
+def _by_group(curve: xr.Dataset) -> Table:
+    rows, reach = [], f"over {float(curve.effort[-1]):g}"
+    for index, label in enumerate(group_labels(curve)):
+        own = curve.isel(group=index)
+        absent = bool((own.excluded | own.biomass.isnull()).all())
+        no_peak = "absent" if absent else reach if (own.group_yield > 0).any() else "not caught"
+        share = float(own.ssb_share_at_fmsy)
+        rows.append(
+            (
+                label,
+                _number_or(own.group_fmsy, no_peak),
+                float(own.group_msy),
+                _number_or(own.collapse_effort, "absent" if absent else reach),
+                None if math.isnan(share) else f"{share:.0%}",
+            )
+        )
+    header = (
+        group_heading(curve), "Own Fmsy", heading(curve.msy, "Own MSY"), "Collapses at",
+        "SSB left at Fmsy",
+    )  # fmt: skip
+    return "By group", header, rows
+
+
+def _number_or(value: xr.DataArray, words: str) -> float | str:
+    return words if value.isnull() else float(value)
+
+
+def _spans(efforts: np.ndarray, chosen: np.ndarray) -> str:
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    return ", ".join(
+        f"{efforts[first]:g}" + (f" to {efforts[stop - 1]:g}" if stop - first > 1 else "")
+        for first, stop in edges
+    )

@@ -1,0 +1,66 @@
+"""Plots of what `diet` gives."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from traitcomm._errors import InputError, suggest
+from traitcomm.plots._axes import WEIGHT_LABEL, add_legend, log_x_axis
+from traitcomm.plots._groups import add_key, draw_groups, group_styles
+from traitcomm.plots._style import check_kind, letter, panels, prepared
+
+
+def diet_shares(
+    diet: xr.Dataset, group: str | int | None = None, *, key: bool = True, ax: Axes | None = None
+) -> Axes:
+    """The share of each prey in the diet against predator size, for one group or for all fish."""
+    check_kind(diet, "diet")
+    if group is not None and group not in diet.group.values.tolist():
+        names = map(str, diet.group.values)
+        raise InputError(f"There is no group {group!r}. {suggest(str(group), names)}")
+    ax, eaters = prepared(ax), diet if group is None else diet.sel(group=[group])
+    fish = (eaters.diet * eaters.abundance).sum("group").transpose("prey", "w").values
+    rows = np.vstack(((eaters.resource_diet * eaters.abundance).sum("group").values, fish))
+    fed = rows.sum(axis=0) > 0
+    if fed.any():
+        colours = ["0.8", *(style["color"] for style in group_styles(diet))]
+        shares, w = rows[:, fed] / rows[:, fed].sum(axis=0), diet.w.values[fed]
+        layers = ax.stackplot(
+            w, shares, colors=colours, labels=["Resource"], edgecolor="white", lw=0
+        )
+        # Species that share a colour are told apart by pattern, as their lines are by dashes.
+        for layer, style in zip(layers[1:], group_styles(diet), strict=True):
+            layer.set_hatch("" if style.get("linestyle", "-") == "-" else "///")
+        log_x_axis(ax, w, "Predator weight $w$ (g)")
+    ax.set(ylim=(0, 1), ylabel="Share of diet")
+    add_legend(ax, loc="lower left", frameon=True)
+    if key:
+        add_key(diet, ax)
+    return ax
+
+
+def trophic_level(diet: xr.Dataset, *, key: bool = True, ax: Axes | None = None) -> Axes:
+    """Trophic level against weight, for each group."""
+    check_kind(diet, "diet")
+    ax, levels = prepared(ax), diet.trophic_level.where(diet.abundance > 0)
+    order = slice(None, None, -1)  # Where lines coincide, that of the smaller group lies on top.
+    draw_groups(ax, diet, diet.w.values, levels.transpose("group", "w").values)
+    for height, line in enumerate(list(ax.lines)[-diet.sizes["group"] :][order]):
+        line.set_zorder(2 + height / diet.sizes["group"])
+    log_x_axis(ax, diet.w.values, WEIGHT_LABEL)
+    ax.set_ylabel("Trophic level")
+    if key:
+        add_key(diet, ax)
+    return ax
+
+
+def figure(diet: xr.Dataset) -> Figure:
+    subject = f"diet at {diet.attrs['state']}"
+    title = f"{diet.attrs['title']}: {subject}" if diet.attrs["title"] else subject.capitalize()
+    drawn, axes = panels(1, 2, title)
+    diet_shares(diet, key=False, ax=axes[0])
+    trophic_level(diet, key=False, ax=axes[1])
+    letter(axes)
+    add_key(diet, drawn, axes)
+    return drawn

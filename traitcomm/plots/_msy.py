@@ -1,0 +1,61 @@
+"""Plots of what `msy` gives."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from traitcomm._studies.msy.curve import DEPLETED
+from traitcomm.plots._axes import add_legend, log_y_axis, positive, with_units
+from traitcomm.plots._groups import add_key, draw_groups
+from traitcomm.plots._style import THEORY_LINE, check_kind, letter, panels, prepared
+
+
+def community_yield(curve: xr.Dataset, *, key: bool = True, ax: Axes | None = None) -> Axes:
+    """Steady yield against effort, in all and by group."""
+    check_kind(curve, "msy")
+    ax, effort = prepared(ax), curve.effort.values
+    draw_groups(ax, curve, effort, curve.group_yield.transpose("group", "effort").values)
+    ax.plot(effort, curve.total_yield.values, color="black", linewidth=1.8, label="Total")
+    ax.set_ylim(0, 1.25 * np.nanmax(curve.total_yield.values) or 1)
+    return _by_effort(ax, curve, with_units("Yield", "g m-3 year-1"), key)
+
+
+def depletion(curve: xr.Dataset, *, key: bool = True, ax: Axes | None = None) -> Axes:
+    """Each group's SSB over its unfished SSB, against effort."""
+    check_kind(curve, "msy")
+    ax, shares = prepared(ax), curve.ssb_share.transpose("group", "effort").values
+    # A collapse leaves the panel at the foot, rather than ending in mid-air.
+    draw_groups(ax, curve, curve.effort.values, positive(np.maximum(shares, 1e-4)))
+    ax.axhline(DEPLETED, label="20% of unfished", **THEORY_LINE).set_linestyle(":")
+    log_y_axis(ax, np.append(np.clip(shares, 0.01, 100), [DEPLETED, 1]), decades=4, headroom=2)
+    return _by_effort(ax, curve, "SSB relative to unfished", key)
+
+
+def figure(curve: xr.Dataset) -> Figure:
+    title = ": ".join(filter(None, (curve.attrs["title"], f"varying {curve.attrs['target']}")))
+    drawn, axes = panels(1, 2, title[:1].upper() + title[1:])
+    community_yield(curve, key=False, ax=axes[0])
+    depletion(curve, key=False, ax=axes[1])
+    letter(axes)
+    add_key(curve, drawn, axes)
+    return drawn
+
+
+def _by_effort(ax: Axes, curve: xr.Dataset, label: str, key: bool) -> Axes:
+    effort, unstable = curve.effort, curve.eigenvalue_real.values > 0
+    if curve.fmsy.notnull():
+        ax.axvline(float(curve.fmsy), label="$F_\\mathrm{msy}$", **THEORY_LINE)
+    if unstable.any():
+        ax.fill_between(
+            effort.values, 0, 1, where=unstable, transform=ax.get_xaxis_transform(),
+            color="0.92", linewidth=0, zorder=0, label="Unstable",
+        )  # fmt: skip
+    name = effort.attrs["long_name"].capitalize()
+    ax.set(
+        xlim=(0, float(effort[-1])), xlabel=with_units(name, effort.attrs["units"]), ylabel=label
+    )
+    add_legend(ax, loc="upper right", ncols=3)
+    if key:
+        add_key(curve, ax)
+    return ax

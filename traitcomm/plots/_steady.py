@@ -1,0 +1,94 @@
+"""What may come with a steady state: eigenvalues, the cycle about it, and elasticities."""
+
+import itertools
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from traitcomm._errors import InputError, suggest
+from traitcomm._studies.summary import AMOUNTS
+from traitcomm.plots._axes import add_legend, log_y_axis, positive, with_units
+from traitcomm.plots._groups import add_key, draw_groups, group_axis, group_styles
+from traitcomm.plots._state import feeding_level, mortality, r0, spectra
+from traitcomm.plots._style import CATEGORY_COLOURS, letter, literal, panels, prepared
+
+
+def eigenvalues(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
+    """The leading eigenvalues in the complex plane. Any to the right of the line grow."""
+    _require(result, "stable", "stability=True")
+    ax, real, imag = prepared(ax), result.eigenvalue_real.values, result.eigenvalue_imag.values
+    ax.axvline(0, color="0.6", linewidth=0.8)
+    colours = [CATEGORY_COLOURS[int(value >= 0)] for value in real]
+    ax.scatter(np.tile(real, 2), np.append(imag, -imag), color=2 * colours, zorder=3)
+    ax.margins(0.12)
+    ax.locator_params(axis="x", nbins=5)
+    ax.set_xlabel(with_units("Growth rate of a disturbance, Re λ", "year-1"))
+    ax.set_ylabel(with_units("Angular frequency, Im λ", "year-1"))
+    return ax
+
+
+def cycle(result: xr.Dataset, *, key: bool = True, ax: Axes | None = None) -> Axes:
+    """Biomass over one turn about an unstable equilibrium, which is dotted."""
+    _require(result, "long_run", "cycle=True, at an unstable equilibrium")
+    ax, biomass = prepared(ax), result.cycle_biomass.transpose("group", "cycle_time").values
+    draw_groups(ax, result, result.cycle_time.values, positive(biomass))
+    for level, style in zip(result.biomass.values, group_styles(result), strict=True):
+        if level > 0:
+            ax.axhline(level, color=style["color"], linestyle=":", linewidth=0.7)
+    log_y_axis(ax, biomass, decades=4)
+    ax.margins(x=0)
+    ax.set(xlabel="Time (year)", ylabel=with_units("Biomass", "g m-3"))
+    if key:
+        add_key(result, ax)
+    return ax
+
+
+def elasticities(result: xr.Dataset, output: str = "biomass", *, ax: Axes | None = None) -> Axes:
+    """Per cent change in "biomass", "ssb" or "catch_rate" for one per cent in each key."""
+    if output not in AMOUNTS:
+        raise InputError(f"There is no elasticity of {output!r}. {suggest(output, AMOUNTS)}")
+    _require(result, f"{output}_elasticity", "sensitivity=[keys]")
+    ax = prepared(ax)
+    x, line = group_axis(ax, result)
+    ax.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+    styles = zip(itertools.cycle(CATEGORY_COLOURS), itertools.cycle("osD^v"), strict=False)
+    rows = result[f"{output}_elasticity"].transpose("key", "group").values
+    for name, row, (colour, marker) in zip(result.key.values, rows, styles, strict=False):
+        ax.plot(x, row, color=colour, marker=marker, markersize=4, ls=line, label=literal(name))
+    ax.set_ylabel(
+        f"Elasticity of {AMOUNTS[output] if output == 'ssb' else AMOUNTS[output].lower()}"
+    )
+    add_legend(ax)
+    return ax
+
+
+def figure(result: xr.Dataset) -> Figure:
+    draws: list[Callable[..., Axes]] = [
+        partial(draw, key=False) for draw in (spectra, feeding_level, mortality, r0)
+    ]
+    for name in AMOUNTS if "key" in result.dims else ():
+        if result[f"{name}_elasticity"].notnull().any():
+            draws.append(partial(elasticities, output=name))
+    if "long_run" in result:
+        draws.append(partial(cycle, key=False))
+    if "stable" in result and len(draws) % 2:
+        draws.append(eigenvalues)
+    state = "steady state" if result.get("stable", True) else "unstable equilibrium"
+    title = f"{result.attrs['title']}: {state}" if result.attrs.get("title") else state.capitalize()
+    drawn, axes = panels((len(draws) + 1) // 2, 2, title)
+    if len(draws) % 2:
+        axes.pop().remove()
+    for draw, ax in zip(draws, axes, strict=True):
+        draw(result, ax=ax)
+    letter(axes)
+    add_key(result, drawn, axes)
+    return drawn
+
+
+def _require(result: xr.Dataset, variable: str, argument: str) -> None:
+    if variable not in result:
+        raise InputError(f"This plot needs the result of steady_state with {argument}.")
