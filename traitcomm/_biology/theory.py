@@ -15,7 +15,7 @@ def physiological_mortality(
     return f0 / (eps_a * (f0 - fc)) * beta**k * math.exp(k * (q - 1) * sigma**2 / 2)
 
 
-def von_bertalanffy_factor(w: Floats, w_inf: Floats, n: float, a: Floats) -> FloatArray:
+def von_bertalanffy_factor(w: Floats, w_inf: Floats, n: Floats, a: Floats) -> FloatArray:
     """How slowing growth reshapes a spectrum (eq. 4.27): (1 - (w/W)^(1-n))^(a/(1-n) - 1)."""
     room = 1 - np.power(w / w_inf, 1 - n)
     return np.where(room > 0, np.where(room > 0, room, 1.0) ** (a / (1 - n) - 1), 0.0)

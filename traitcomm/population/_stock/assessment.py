@@ -21,8 +21,9 @@ from traitcomm.population._stock.variables import STOCK_LABELS
 
 # Weights a batch, beyond those of the quadrature. Small batches stay in the processor's cache.
 _BATCH_POINTS = 25_000
-_WEIGHTS = 200
-_EFFORTS = 81
+_WEIGHTS = 100
+_EFFORTS = 100
+_FEW_STOCKS = 12
 
 
 def stock(
@@ -101,8 +102,9 @@ def in_batches(
 
 def _weights(life: LifeHistory) -> FloatArray:
     """Even in ln w, with more points near W∞ if there are few stocks, as growth slows there."""
-    w = np.geomspace(life.w_egg.min(), life.w_inf.max(), _WEIGHTS + 1)[:-1]
-    if len(life.w_inf) <= 12:
+    is_few = len(life.w_inf) <= _FEW_STOCKS
+    w = np.geomspace(life.w_egg.min(), life.w_inf.max(), _WEIGHTS * (1 + is_few) + 1)[:-1]
+    if is_few:
         near = life.w_inf * (1 - np.geomspace(0.005, 0.5, 20))
         w = np.union1d(w, np.append(near[near > life.w_egg], life.w_egg))
     return w
@@ -111,5 +113,8 @@ def _weights(life: LifeHistory) -> FloatArray:
 def _efforts(life: LifeHistory, figures: dict[str, Any]) -> FloatArray:
     """From 0 to a little past the last collapse, unless that takes an absurd effort."""
     pace = life.pace[:, 0]
-    reach = np.where(figures["r0"] > 1, np.fmin(figures["f_crash"], 10 * pace), pace)
-    return np.linspace(0, 1.1 * reach.max(), _EFFORTS)
+    reach = 1.1 * np.where(figures["r0"] > 1, np.fmin(figures["f_crash"], 10 * pace), pace)
+    if len(reach) > _FEW_STOCKS:
+        return np.linspace(0, reach.max(), _EFFORTS // 2 + 1)
+    # Each of a few stocks gets points of its own, as a shark's curve is far shorter than a cod's.
+    return np.unique(np.linspace(0, reach, _EFFORTS + 1))

@@ -31,7 +31,7 @@ def approximate_growth_rate(life: LifeHistory) -> FloatArray:
 
 def energy_budget(life: LifeHistory, w: FloatArray) -> dict[str, FloatArray]:
     """Consumption and its four uses, in g per year. They balance under biphasic growth."""
-    h = consumption_coefficient(life.growth_coefficient, life.eps_a, life.f0, life.fc)
+    h = np.vectorize(consumption_coefficient)(life.growth_coefficient, life.eps_a, life.f0, life.fc)
     maximum_intake = h * w**life.n
     return {
         "consumption": life.f0 * maximum_intake,

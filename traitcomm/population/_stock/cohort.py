@@ -5,19 +5,22 @@ is then exp(-hazard - F exposure), so that a new effort costs one exponential a 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import exprel
 
-from traitcomm._arrays import FloatArray, IntArray
+from traitcomm._arrays import FloatArray, Floats, IntArray
 from traitcomm.population._stock.life_history import LifeHistory
 
 # SciPy's elementwise solvers drop the stocks that have converged, and pass the rows that are left.
 Rows = IntArray | slice
 ALL_ROWS = slice(None)
 
-_ORDER = 8
+# exp(-this) counts as nothing. Two such factors do not underflow, which would be slow.
+_FAINT = 350.0
+_ORDER = 6
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
 # Takes values at the nodes to integrals from the start of the panel up to each node.
 _PARTIAL_INTEGRALS = legendre.legval(
@@ -48,7 +51,7 @@ class Cohort:
     """Integrals over the life of one recruit. `at` holds the track at the weights asked for."""
 
     def __init__(self, life: LifeHistory, weights: FloatArray | None = None) -> None:
-        self.life = life
+        self.life, self.recruits_per_ssb = life, life.recruits_per_ssb[:, 0]
         asked = np.empty((len(life.w_inf), 0)) if weights is None else np.log(weights / life.w_inf)
         edges, places = _panel_edges(life, asked)
         half_width = np.diff(edges)[..., None] / 2
@@ -68,42 +71,48 @@ class Cohort:
         self._last_years = _years_in_last_stretch(life)
         self._last_rates = life.natural_mortality(last), life.selectivity(last)
         spans = np.hstack([(years * _WEIGHTS).reshape(len(w), -1), self._last_years])
+        selected = np.hstack([rates[2], self._last_rates[1]])
+        self._weights = np.stack([life.maturity(w), selected], axis=1) * (spans * w)[:, None]
+        self._work = np.empty_like(w)
+
+    @cached_property
+    def _terms(self) -> FloatArray:
+        """(stock, SSB or catchable, point): what each point adds when there is no fishing."""
+        terms = self._weights * np.exp(-self.track.hazard)[:, None]
+        return np.where(terms > np.exp(-_FAINT), terms, 0)
+
+    @cached_property
+    def _log_ssb(self) -> FloatArray:
         with np.errstate(divide="ignore"):
-            unfished = np.log(spans * w) - self.track.hazard
-            self._log_ssb = unfished + np.log(life.maturity(w))
-            self._log_catchable = unfished + np.log(life.selectivity(w))
+            return np.log(self._weights[:, 0]) - self.track.hazard
 
-    def ssb_per_recruit(
-        self,
-        effort: FloatArray,
-        rows: Rows = ALL_ROWS,
-        discount: FloatArray | None = None,
-    ) -> FloatArray:
-        """∫ maturity w P dt in g year, for an effort a stock; `discount` adds to mortality."""
-        return self._integral(self._log_ssb, effort, rows, discount)
+    def per_recruit(
+        self, effort: FloatArray, rows: Rows = ALL_ROWS
+    ) -> tuple[FloatArray, FloatArray]:
+        """SSB, ∫ maturity w P dt in g year, and yield, ∫ F selectivity w P dt in g."""
+        if len(effort) == len(self._work):
+            rows = ALL_ROWS  # A slice copies nothing.
+        work = np.multiply(
+            self.track.exposure[rows], -effort[:, None], out=self._work[: len(effort)]
+        )
+        work[:, -1] += self._log_share_of_last_stretch(effort, rows, 0.0)
+        np.exp(np.maximum(work, -_FAINT, out=work), out=work)
+        ssb, catchable = np.einsum("skp,sp->ks", self._terms[rows], work)
+        return ssb, effort * catchable
 
-    def yield_per_recruit(self, effort: FloatArray, rows: Rows = ALL_ROWS) -> FloatArray:
-        """∫ F selectivity w P dt, in g."""
-        return effort * self._integral(self._log_catchable, effort, rows, None)
+    def log_discounted_ssb(self, effort: FloatArray, r: FloatArray, rows: Rows) -> FloatArray:
+        """ln of SSB per recruit with `r` added to mortality, which may take it out of any range."""
+        exponent = self._log_ssb[rows] - effort[:, None] * self.track.exposure[rows]
+        exponent -= r[:, None] * self.track.age[rows]
+        exponent[:, -1] += self._log_share_of_last_stretch(effort, rows, r)
+        top = exponent.max(axis=1, keepdims=True)
+        return top[:, 0] + np.log(np.exp(np.maximum(exponent - top, -_FAINT)).sum(axis=1))
 
-    def _integral(
-        self,
-        log_terms: FloatArray,
-        effort: FloatArray,
-        rows: Rows,
-        discount: FloatArray | None,
-    ) -> FloatArray:
-        exponent = log_terms[rows] - effort[:, None] * self.track.exposure[rows]
+    def _log_share_of_last_stretch(self, effort: FloatArray, rows: Rows, r: Floats) -> FloatArray:
+        """ln((1 - exp(-decay)) / decay), in a form that also holds for a large negative decay."""
         natural, selected = (rate[rows, 0] for rate in self._last_rates)
-        loss = natural + effort * selected
-        if discount is not None:
-            exponent -= discount[:, None] * self.track.age[rows]
-            loss = loss + discount
-        decay = loss * self._last_years[rows, 0]
-        # ln((1 - exp(-decay)) / decay), in a form that also holds for a large negative decay.
-        exponent[:, -1] += np.log(exprel(-np.abs(decay))) + np.maximum(-decay, 0)
-        # Clipped, since underflow is slow and a root finder needs finite values.
-        return np.exp(np.clip(exponent, -600, 600, out=exponent), out=exponent).sum(axis=1)
+        decay = (natural + effort * selected + r) * self._last_years[rows, 0]
+        return np.log(exprel(-np.abs(decay))) + np.maximum(-decay, 0)
 
 
 def _panel_edges(life: LifeHistory, asked: FloatArray) -> tuple[FloatArray, IntArray]:

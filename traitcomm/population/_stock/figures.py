@@ -27,7 +27,7 @@ def key_figures(life: LifeHistory) -> dict[str, Any]:
     is_caught = _is_caught(life, cohort)
     points = {name: np.where(is_caught, point, np.nan) for name, point in points.items()}
     figures: dict[str, Any] = {
-        "ssb_per_recruit": cohort.ssb_per_recruit(unfished),
+        "ssb_per_recruit": cohort.per_recruit(unfished)[0],
         "r0": r0(cohort, unfished),
         **{f"f_{name}": point for name, point in points.items()},
         "growth_rate": growth_rate(cohort, unfished),

@@ -1,7 +1,5 @@
 """Equilibrium under fishing, reference points and the population growth rate."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.optimize.elementwise import bracket_root, find_minimum, find_root
 
@@ -12,26 +10,18 @@ from traitcomm.population._stock.cohort import ALL_ROWS, Cohort, Rows
 # Efforts are searched up to this multiple of A W^(n-1): 4,500 a year for a fish of 20 kg.
 EFFORT_LIMIT = 1e4
 _SCAN = np.append(0, np.geomspace(1e-7, 1, 36))
-_TOLERANCE = {"xrtol": 1e-10}
 
 
-def r0(
-    cohort: Cohort, effort: FloatArray, rows: Rows = ALL_ROWS, discount: FloatArray | None = None
-) -> FloatArray:
+def r0(cohort: Cohort, effort: FloatArray, rows: Rows = ALL_ROWS) -> FloatArray:
     """Recruits that one recruit leaves, before density dependence."""
-    return cohort.life.recruits_per_ssb[rows, 0] * cohort.ssb_per_recruit(effort, rows, discount)
+    return cohort.recruits_per_ssb[rows] * cohort.per_recruit(effort, rows)[0]
 
 
-def relative_recruitment(lifetime_recruits: FloatArray) -> FloatArray:
-    """The Beverton-Holt equilibrium: R / Rmax = max(0, 1 - 1/R0)."""
-    return 1 - 1 / np.maximum(lifetime_recruits, 1)
-
-
-def equilibrium(cohort: Cohort, effort: FloatArray) -> dict[str, FloatArray]:
+def equilibrium(cohort: Cohort, effort: FloatArray, rows: Rows = ALL_ROWS) -> dict[str, FloatArray]:
     """The stock at rest under `effort`. Where the effort is NaN, so is all else."""
-    ssb_per_recruit = cohort.ssb_per_recruit(effort)
-    yield_per_recruit = cohort.yield_per_recruit(effort)
-    recruitment = relative_recruitment(ssb_per_recruit * cohort.life.recruits_per_ssb[:, 0])
+    ssb_per_recruit, yield_per_recruit = cohort.per_recruit(effort, rows)
+    # Beverton-Holt: R / Rmax = max(0, 1 - 1/R0).
+    recruitment = 1 - 1 / np.maximum(ssb_per_recruit * cohort.recruits_per_ssb[rows], 1)
     return {
         "recruitment": recruitment,
         "ssb": recruitment * ssb_per_recruit,
@@ -44,14 +34,12 @@ def reference_efforts(cohort: Cohort) -> dict[str, FloatArray]:
     """Fmsy, Fmax, Flim and Fcrash by the last part of their names; NaN where there is none."""
     limit = EFFORT_LIMIT * cohort.life.pace[:, 0]
     crash = _effort_at_r0(cohort, 1.0, limit)
-
-    def sustained_yield(effort: FloatArray, rows: Rows) -> FloatArray:
-        recruitment = relative_recruitment(r0(cohort, effort, rows))
-        return recruitment * cohort.yield_per_recruit(effort, rows)
-
+    # A curve may have two peaks, so a scan comes first. One of its points has a yield for sure.
+    scan = np.sort(np.vstack([_SCAN[:, None] * limit, np.fmin(crash, limit) / 2]), axis=0)
+    states = [equilibrium(cohort, effort) for effort in scan]
     return {
-        "msy": _peak(sustained_yield, np.fmin(crash, limit)),
-        "max": _peak(cohort.yield_per_recruit, limit),
+        "msy": _peak(cohort, "yield", scan, states),
+        "max": _peak(cohort, "yield_per_recruit", scan, states),
         "lim": _effort_at_r0(cohort, 2.0, limit),
         "crash": crash,
     }
@@ -61,12 +49,14 @@ def growth_rate(cohort: Cohort, effort: FloatArray) -> FloatArray:
     """The r, per year, that makes R0 = 1 when added to mortality."""
 
     def log_r0(r: FloatArray, rows: Rows) -> FloatArray:
-        return np.log(r0(cohort, effort[rows], rows, r))
+        log_ssb = cohort.log_discounted_ssb(effort[rows], r, rows)
+        # Flattened far from the root, where it is too steep to interpolate.
+        return np.arcsinh(log_ssb + np.log(cohort.recruits_per_ssb[rows]))
 
     pace = cohort.life.pace[:, 0]
     rows = np.arange(len(pace))
     bracket = bracket_root(log_r0, -0.01 * pace, 4 * pace, args=(rows,), maxiter=100)
-    found = find_root(log_r0, bracket.bracket, args=(rows,))
+    found = find_root(log_r0, bracket.bracket, args=(rows,), tolerances={"xrtol": 1e-12})
     if not found.success.all():
         w_inf = cohort.life.w_inf[~found.success, 0][0]
         raise NumericalError(f"No growth rate was found for the stock with w_inf = {w_inf:g} g.")
@@ -76,25 +66,28 @@ def growth_rate(cohort: Cohort, effort: FloatArray) -> FloatArray:
 def _effort_at_r0(cohort: Cohort, target: float, limit: FloatArray) -> FloatArray:
     """R0 falls with effort, so there is one root or, if the ends do not bracket it, none."""
     found = find_root(
-        lambda effort, rows: np.log(r0(cohort, effort, rows) / target),
+        lambda effort, rows: np.log(np.maximum(r0(cohort, effort, rows) / target, 1e-300)),
         (np.zeros_like(limit), limit),
         args=(np.arange(len(limit)),),
-        tolerances=_TOLERANCE,
+        tolerances={"xrtol": 1e-10},
     )
     return np.where(found.success, found.x, np.nan)
 
 
-def _peak(curve: Callable[[FloatArray, Rows], FloatArray], limit: FloatArray) -> FloatArray:
-    """Where `curve` is highest below `limit`. A scan comes first, as there may be two peaks."""
-    heights = np.array([curve(share * limit, ALL_ROWS) for share in _SCAN])
-    best = heights.argmax(axis=0)
+def _peak(
+    cohort: Cohort, name: str, scan: FloatArray, states: list[dict[str, FloatArray]]
+) -> FloatArray:
+    """The effort at which one quantity of `equilibrium` is highest, given it along a scan."""
+    heights = np.array([state[name] for state in states])
     # A curve that levels off has no peak, whatever rounding adds to it.
     rows = np.flatnonzero(heights.max(axis=0) > heights[-1] * (1 + 1e-7))
-    efforts = np.full_like(limit, np.nan)
+    best = heights.argmax(axis=0)[rows]
+    efforts = np.full(scan.shape[1], np.nan)
     if rows.size:
         efforts[rows] = find_minimum(
-            lambda effort, rows: -curve(effort, rows),
-            tuple(_SCAN[best[rows] + side] * limit[rows] for side in (-1, 0, 1)),
+            lambda effort, rows: -equilibrium(cohort, effort, rows)[name],
+            tuple(scan[best + side, rows] for side in (-1, 0, 1)),
             args=(rows,),
+            tolerances={"xrtol": 3e-7},
         ).x
     return efforts

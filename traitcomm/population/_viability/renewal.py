@@ -24,8 +24,8 @@ def log_ages(survivals: FloatArray, log_lambda: float) -> FloatArray:
     """
     ages = np.cumsum(log(survivals[:-1]) - log_lambda)
     if ages[-1] > -np.inf:
-        leaving = -np.expm1(min(log(survivals[-1]) - log_lambda, 0.0))
-        ages[-1] -= log(abs(leaving))
+        leaving = -np.expm1(np.minimum(log(survivals[-1]) - log_lambda, 0.0))
+        ages[-1] -= log(abs(float(leaving)))
     return ages
 
 

@@ -78,7 +78,7 @@ class Replicates:
         if (totals > ceiling).any():
             self.counts = self._thinned((ceiling / np.maximum(totals, ceiling))[:, None, None])
             if not is_capacity:
-                self.held += np.count_nonzero(self._never_held & (totals > ceiling))
+                self.held += int((self._never_held & (totals > ceiling)).sum())
                 self._never_held &= totals <= ceiling
 
     def _take_census(self) -> None:
