@@ -27,6 +27,8 @@ def locate(name: str, folder: Path = Path()) -> Path:
     examples = bundled()
     if name.casefold() in examples:
         return examples[name.casefold()]
+    if name and path.is_dir():
+        raise InputError(f"{path}: is a folder, not a scenario file.")
     if path.suffix or Path(name).name != name:
         raise InputError(f"{path}: no such file.")
     raise InputError(f"{name}: no such file or bundled scenario. {suggest(name, examples)}")

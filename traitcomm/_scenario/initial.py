@@ -31,6 +31,8 @@ class InitialState(Strict):
             from traitcomm._files.netcdf import open_result
 
             given = open_result(resolve_path(given))
+        if not isinstance(given, dict | cls) and not hasattr(given, "data_vars"):
+            raise ValueError(f"must be the name of a result file, not {given!r:.60}")
         return _last_state(given) if hasattr(given, "data_vars") else given
 
     @model_validator(mode="after")

@@ -1,12 +1,14 @@
 """Input as layers: the files that a TOML file extends, the file itself, then overrides."""
 
+import difflib
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, InputWarning
 from traitcomm._limits import MAX_NESTING
 from traitcomm._scenario.keys import split_key
 from traitcomm._scenario.merging import existing_key, is_section
@@ -78,6 +80,8 @@ class Layers:
                 )
             if depth < len(path):
                 if isinstance(holder, dict) and holder.get(slot) is None:
+                    if depth == 2 and path[0].casefold() == "gears":
+                        _warn_if_misspelt(part, holder, origin)
                     holder[slot] = {}
                     self._note(path[:depth], origin)
                 holder = holder[slot]
@@ -153,6 +157,13 @@ def plain(value: Any, depth: int = 0) -> Any:
     if type(value).__module__ == "numpy":
         return value.tolist()
     return value
+
+
+def _warn_if_misspelt(gear: str, known: Iterable[str], origin: str) -> None:
+    """Any name makes a new gear, so a slip would fish twice without a word."""
+    if close := difflib.get_close_matches(gear, list(known), n=1, cutoff=0.75):
+        message = f'{origin}: adds a gear "{gear}" beside "{close[0]}". Is that meant?'
+        warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _superseded(keys: set[str]) -> set[str]:

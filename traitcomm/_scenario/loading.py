@@ -40,7 +40,9 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
 
 def is_life_cycle(layers: Layers) -> bool:
     """Whether this is the input of `viability` rather than a community."""
-    return "life_cycle" in map(str.casefold, layers.data)
+    sections = {key.casefold(): value for key, value in layers.data.items()}
+    from_group = isinstance(sections.get("community"), dict) and "result" in sections["community"]
+    return from_group or bool({"life_cycle", "stock", "simulation", "mating"} & set(sections))
 
 
 def layers_of(source: "str | os.PathLike[str] | xr.Dataset | Mapping[str, Any]") -> Layers:

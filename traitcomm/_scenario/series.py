@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator
@@ -14,6 +15,8 @@ YearlyValue = float | dict[float, float]
 
 def parse_series(value: Any, column: str | None = None) -> YearlyValue:
     """A number, or a table sorted by year. `column` picks from a file that has several."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[\d.,]*\d\s*", value):
+        raise ValueError(f"write {value!r:.60} as a number: with a decimal point and no quotes")
     if isinstance(value, str | os.PathLike) or hasattr(value, "iloc"):
         # Imported late: most scenarios name no table.
         from traitcomm._scenario.year_table import read_series

@@ -62,7 +62,7 @@ class Strict(BaseModel):
         for given, value in data.items():
             key = keys.get(str(given).casefold())
             if key is None:
-                raise BadKey((str(given),), f"unknown key. {suggest(str(given), keys.values())}")
+                raise BadKey((str(given),), f"unknown key. {_advice(str(given), cls)}")
             if key in matched:
                 raise BadKey((str(given),), "is given twice, in different letter case")
             if key in choices and isinstance(value, str):
@@ -85,7 +85,13 @@ def validate(schema: type[Section], data: Any, origin: Callable[[KeyPath], str])
 
 def join_key(path: Sequence[str]) -> str:
     """The dotted form of a key, quoting the parts that need it."""
-    return ".".join(part if re.fullmatch(r"[\w-]+", part) else f'"{part}"' for part in path)
+    return ".".join(map(_quoted, path))
+
+
+def _quoted(part: str) -> str:
+    if re.fullmatch(r"[\w-]+", part) or ('"' in part and "'" in part):
+        return part
+    return f"'{part}'" if '"' in part else f'"{part}"'
 
 
 def _describe(detail: ErrorDetails, origin: Callable[[KeyPath], str]) -> str:
@@ -113,6 +119,18 @@ def _shown(value: Any) -> str:
 
 def _frozen(value: Any) -> Any:
     return tuple(_frozen(item) for item in value) if isinstance(value, list) else value
+
+
+def _advice(key: str, section: type[BaseModel]) -> str:
+    """The sections below this one that have such a key, or else the nearest key of its own."""
+    homes = [
+        f'"{name}.{"NAME." * (typing.get_origin(field.annotation) is dict)}{key}"'
+        for name, field in section.model_fields.items()
+        for inner in (field.annotation, *typing.get_args(field.annotation))
+        if name != "initial" and key in getattr(inner, "model_fields", ())
+    ]
+    own = _vocabulary(section)[0].values()
+    return f"Did you mean {' or '.join(homes)}?" if homes else suggest(key, own)
 
 
 @functools.cache

@@ -1,12 +1,14 @@
 """The scenario of a trait-based community (Andersen 2019, chapter 11)."""
 
 import itertools
+import math
 import os
+import warnings
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from traitcomm._errors import InputError
+from traitcomm._errors import InputWarning
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.gears import Gear
 from traitcomm._scenario.schema import Scenario
@@ -148,6 +150,12 @@ class TraitScenario(Scenario):
             raise BadKey(
                 "resource.w_cut", f"must exceed the smallest resource, {smallest_prey:.3g} g"
             )
+        if math.log1p(self.grid.expansion) > 2 * physiology.sigma:
+            message = (
+                f"grid.expansion = {self.grid.expansion:g} is too coarse to resolve a prey "
+                f"preference of width physiology.sigma = {physiology.sigma:g}."
+            )
+            warnings.warn(message, InputWarning, stacklevel=1)
         return self
 
 
@@ -158,6 +166,6 @@ def _with_effort_read(name: str, gear: Any) -> Any:
         ):
             try:
                 return gear | {key: parse_series(value, column=name)}
-            except InputError as error:
+            except ValueError as error:
                 raise BadKey((name, key), str(error)) from None
     return gear

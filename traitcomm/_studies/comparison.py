@@ -23,7 +23,7 @@ from traitcomm._results.reopen import (
 from traitcomm._results.variables import DESCRIPTIONS, described, standard
 from traitcomm._scenario.loading import ScenarioSource
 from traitcomm._scenario.schema import Scenario
-from traitcomm._studies.indicators import LARGE_FISH, check_weights, indicators, size_range
+from traitcomm._studies.indicators import LARGE_FISH, check_weights, indicators_between, size_range
 from traitcomm._studies.presence import excluded_groups
 from traitcomm._studies.summary import AMOUNTS
 
@@ -56,7 +56,7 @@ def compare(
     check_sources(checked, time, w_min, w_max, w_large)
     states = [state_at(result_of(source), time) for source in checked]
     w_min, w_max = size_range(states, w_min, w_max)
-    found = [indicators(state, w_min=w_min, w_max=w_max, w_large=w_large) for state in states]
+    found = [indicators_between(state, w_min, w_max, w_large) for state in states]
     scenarios = json.dumps([json.loads(state.attrs.get("scenario", "{}")) for state in states])
     comparison = xr.merge([_by_group(states), _totals(states), _spectra(states)])
     for name, values in found[0].data_vars.items():

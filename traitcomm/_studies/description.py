@@ -9,6 +9,7 @@ from traitcomm._display import Table
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Derived, Model
 from traitcomm._scenario.schema import Scenario
+from traitcomm._scenario.strict import join_key
 
 _LAYOUT_LABELS = {
     "groups": "Groups",
@@ -99,9 +100,5 @@ def _given(entry: Derived, scenario: Scenario, model: Model) -> bool | list[bool
     if np.ndim(entry.value) == 0:
         return is_set(entry.key)
     if entry.key and model.groups.names and "{group}" in entry.key:
-        return [is_set(entry.key.replace("{group}", _quoted(n))) for n in model.groups.names]
+        return [is_set(entry.key.replace("{group}", join_key([n]))) for n in model.groups.names]
     return [is_set(entry.key)] * np.size(entry.value)
-
-
-def _quoted(name: str) -> str:
-    return f"'{name}'" if '"' in name else f'"{name}"'

@@ -41,7 +41,12 @@ def indicators(
     """
     check_weights(w_min=w_min, w_max=w_max, w_large=w_large)
     result = result_of(source)
-    w_min, w_max = size_range([state_at(result)], w_min, w_max)
+    return indicators_between(result, *size_range([state_at(result)], w_min, w_max), w_large)
+
+
+def indicators_between(
+    result: xr.Dataset, w_min: float, w_max: float, w_large: float
+) -> xr.Dataset:
     grid = grid_of(result)
     abundance = result.abundance.transpose(..., "group", "w")
     community = abundance.values.sum(axis=-2)
