@@ -1,0 +1,50 @@
+"""Every example in the docs runs, in the order of its page, in an empty folder."""
+
+import re
+import shlex
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^(?P<lead>[^\n]*)\n+```(?P<language>\w+)\n(?P<body>.*?)^```$", re.M | re.S)
+
+
+def file_name(block):
+    if block["language"] == "toml":
+        return re.match(r"# (\S+\.toml)\n", block["body"])
+    return re.search(r"`(\S+\.csv)`:$", block["lead"]) if block["language"] == "csv" else None
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_examples_run(page, cli):
+    names = {}
+    for block in BLOCK.finditer(page.read_text(encoding="utf-8")):
+        if block["lead"] == "<!-- not run -->":
+            continue
+        if name := file_name(block):
+            Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
+            Path(name[1]).write_text(block["body"], encoding="utf-8")
+        elif block["language"] == "python":
+            exec(compile(block["body"], page.name, "exec"), names)
+        elif block["language"] == "sh":
+            for line in block["body"].replace("\\\n", "").splitlines():
+                if words := shlex.split(line, comments=True):
+                    assert words[0] == "traitcomm", line
+                    outcome = cli(*words[1:])
+                    assert outcome.code == 0, f"{line}\n{outcome.err}"
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+    ):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)$", linked.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
