@@ -7,9 +7,10 @@ the end from the eggs that the fitted state lays.
 
 import dataclasses
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from traitcomm._arrays import BoolArray, FloatArray
 from traitcomm._model.build import build_model
@@ -27,13 +28,16 @@ _AT_LIMIT = 1e-6
 
 
 class Parts(NamedTuple):
-    """Views of one vector of logarithms. All but the first are of factors on the start."""
+    """Views of a vector with an entry for each unknown: its logarithm, its bound or a flag.
 
-    recruits: FloatArray  # (species)
-    growth: FloatArray  # (species): on h, gamma, ks and k together
-    catchability: FloatArray  # (target): on the gears that take a yield
+    All unknowns but the recruits are factors on the start.
+    """
+
+    recruits: NDArray[Any]  # (species)
+    growth: NDArray[Any]  # (species): on h, gamma, ks and k together
+    catchability: NDArray[Any]  # (target): on the gears that take a yield
     # On κ, 1/γ and all recruitment. That scales every amount alike, so it needs no new model.
-    kappa: FloatArray  # (1)
+    kappa: NDArray[Any]  # (1)
 
 
 class Problem:
@@ -52,7 +56,7 @@ class Problem:
         self._choose_unknowns()
         self.fitted: BoolArray = self.free[: self.count].copy()
 
-    def parts(self, x: np.ndarray) -> Parts:
+    def parts(self, x: NDArray[Any]) -> Parts:
         return Parts(*np.split(x, [self.count, 2 * self.count, self.size - 1]))
 
     def at_limit(self, x: FloatArray) -> BoolArray:

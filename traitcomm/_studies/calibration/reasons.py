@@ -22,6 +22,7 @@ def reason_for_miss(problem: Problem, fit: Fit, index: int) -> str:
     target, asked = problem.targets[index], problem.settings.fit
     limited, free = problem.parts(problem.at_limit(fit.point.x)), problem.parts(problem.free)
     own = problem.owners == target.species
+    adjustable = free.catchability[own].any()
     if target.left_out:
         return target.left_out
     if index in fit.needs:
@@ -37,10 +38,9 @@ def reason_for_miss(problem: Problem, fit: Fit, index: int) -> str:
             return "add h to the fit"
     elif not problem.fitted[target.species]:
         return 'stock_recruitment is "none", so there is no R_max to fit'
-    elif np.count_nonzero(problem.weights[own & problem.amounts]) > 1:
-        if not free.catchability[own].any():
-            advice = "" if "catchability" in asked else "; add catchability to the fit"
-            return f"at odds with this species' other observations{advice}"
+    elif np.count_nonzero(problem.weights[own & problem.amounts]) > 1 and not adjustable:
+        advice = "" if "catchability" in asked else "; add catchability to the fit"
+        return f"at odds with this species' other observations{advice}"
     return "at odds with the other observations"
 
 

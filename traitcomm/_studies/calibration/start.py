@@ -64,10 +64,10 @@ def _scale_of_observations(problem: Problem) -> float:
     total = 0.0
     if np.isfinite(model.groups.recruitment_scale).all():
         record = solve_steady(model, problem.schedule).record
-        total = modelled(problem.targets, model, problem.schedule, record)[chosen].sum()
+        total = float(modelled(problem.targets, model, problem.schedule, record)[chosen].sum())
     if total == 0:
         # Without R_max there is no model to scale, so let the fish continue the resource's line.
         w, dw = model.grid.w, model.grid.dw
         share = len(set(problem.owners[chosen])) / problem.count
-        total = share * resource.kappa * (w ** (1 - resource.exponent)) @ dw
+        total = share * resource.kappa * float(w ** (1 - resource.exponent) @ dw)
     return problem.observed[chosen].sum() / total

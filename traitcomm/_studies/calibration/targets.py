@@ -118,7 +118,7 @@ def _of_species(
         yield target("yield", own["yield_observed"], grid.w)
     if "gears" in scenario.species:
         for gear, caught in enumerate(scenario.web.given_gears.values()):
-            if value := caught.get(name, {}).get("yield_observed"):
+            if name in caught and (value := caught[name].get("yield_observed")):
                 yield target("yield", value, grid.w, gear)
     # An age from k_vb is too rough to set κ by.
     stated = "age_mat" in scenario.web.given[name] and fits_growth
