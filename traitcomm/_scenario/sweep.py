@@ -97,6 +97,8 @@ class SweepSection(Strict):
         for option in ("samples", "sampling", "indices"):
             if getattr(self, option) and not self.distributions:
                 raise BadKey(option, "needs a key with a distribution to draw from")
+        if self.seed and not self.distributions:
+            raise BadKey("seed", "is for distributions; random recruitment takes noise.seed")
         if self.indices and self.sampling == "latin_hypercube":
             raise BadKey("sampling", 'must be "sobol" for indices')
         if self.draws_sobol and self.samples and self.samples.bit_count() > 1:

@@ -3,6 +3,7 @@
 import functools
 import json
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -26,6 +27,7 @@ _BATCH_SECONDS = 0.5
 _BATCH_BYTES = 20_000_000
 _TASKS_PER_THREAD = 3
 _COUNT_WORKERS_SECONDS = 2.0
+_DEADLY = "every worker that ran it died; it may need more memory"
 
 
 @contextmanager
@@ -63,33 +65,37 @@ def run_on_cluster(
     client: Any,
 ) -> None:
     """Keep a few batches for each worker thread under way. Dask reruns those of a lost worker."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
-    waiting, suspects = deque(pending), deque[int]()
+    waiting, suspects, retried = deque(pending), deque[int](), set[int]()
     running: dict[Any, list[int]] = {}
     threads, batch_size = _ThreadCount(client), 1
+    # Dask's own `wait` works only with the default client, which this one need not be.
+    finished = threading.Event()
     try:
         while waiting or suspects or running:
-            slots = _TASKS_PER_THREAD * max(threads.now(), 1)
-            while (waiting or suspects) and len(running) < slots:
+            # Dask blames a death on all tasks queued at that worker, so suspects go last and alone.
+            while len(running) < (slots := threads.now() * (_TASKS_PER_THREAD if waiting else 1)):
+                if not (waiting or suspects):
+                    break
                 count = min(batch_size, -(-len(waiting) // slots))
-                batch = [suspects.pop()] if suspects else [waiting.popleft() for _ in range(count)]
+                batch = [waiting.popleft() for _ in range(count)] or [suspects.popleft()]
                 scenarios = _scenarios(design, batch, checkpoint)
                 task = (type(design.base), scenarios, kept, __version__)
                 future = client.submit(_run_batch, _Sealed(*task), pure=False)
+                future.add_done_callback(lambda _: finished.set())
                 running[future] = list(scenarios)
-            with suppress(TimeoutError):
-                wait(list(running), TICK_SECONDS, return_when="FIRST_COMPLETED")
+            finished.wait(TICK_SECONDS)
+            finished.clear()
             for future in [future for future in running if future.done()]:
                 try:
                     members, seconds = future.result()
                 except KilledWorker:
-                    # Tried one by one, to find which member it is that workers die of.
-                    if len(running[future]) == 1:
-                        reason = "every worker that ran it died; it may need more memory"
-                        checkpoint.add([Member(running[future][0], CRASHED, reason)])
-                    else:
+                    if retried.isdisjoint(running[future]):
                         suspects.extend(running[future])
+                        retried.update(running[future])
+                    else:
+                        checkpoint.add([Member(running[future][0], CRASHED, _DEADLY)])
                 else:
                     checkpoint.add(members)
                     batch_size = _next_batch_size(members, seconds)
@@ -126,7 +132,7 @@ class _ThreadCount:
             self._due = time.monotonic() + _COUNT_WORKERS_SECONDS
             if earlier and not self._count:
                 print("The scheduler has no workers; waiting for some.", file=sys.stderr)
-        return self._count
+        return max(self._count, 1)
 
 
 def _scenarios(design: Design, numbers: list[int], checkpoint: Checkpoint) -> dict[int, str]:

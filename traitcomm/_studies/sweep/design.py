@@ -20,7 +20,9 @@ from traitcomm._studies.sweep.sampling import draw_samples, range_values, sample
 
 MAX_MEMBERS = 1_000_000
 MAX_AXES = 16
-_MOST_VALUES_CHECKED = 200
+# Checks run on one thread before any member does. Numbers that are wrong are so at their ends.
+_MOST_NUMBERS_CHECKED = 10
+_MOST_OTHERS_CHECKED = 200
 _REPLICATE_KEY = "noise.replicate"
 
 Settings = dict[str, Any]
@@ -105,7 +107,9 @@ def _axis(base: Scenario, name: str, columns: dict[str, Any], names: dict[str, s
         names[key]: key_coordinate(base, key, name, values) for key, values in columns.items()
     }
     telling: Sequence[int] = range(size)
-    if name in ("sample", "replicate") or size > _MOST_VALUES_CHECKED:
+    numeric = all(one.dtype.kind in "iuf" for one in coordinates.values())
+    most = _MOST_NUMBERS_CHECKED if numeric else _MOST_OTHERS_CHECKED
+    if name in ("sample", "replicate") or size > most:
         ends = (at for one in coordinates.values() for at in np.argsort(one.values)[[0, -1]])
         telling = sorted({0, min(1, size - 1), *map(int, ends)})
     return Axis(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from traitcomm._errors import InputError, NumericalError
+from traitcomm._results.dataset import Fields
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.sweep.kept import Kept
@@ -26,7 +27,8 @@ class Member(NamedTuple):
     values: bytes = b""
 
     def output(self) -> Output:
-        layout, arrays, start = parsed_layout(self.layout), {}, 0
+        layout, start = parsed_layout(self.layout), 0
+        arrays: Fields = {}
         flat = np.frombuffer(self.values, _NUMBER)
         for name, (dims, shape) in layout["arrays"].items():
             stop = start + math.prod(shape)

@@ -59,10 +59,12 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
         return _described(model, _excluded(model, record), {"time": []})
     rows, chosen = schedule.rows_at(steps), slice(None) if kept.times == "all" else saves
     found = totals(model, record.abundance[chosen], schedule.effort[rows])
-    found["catch"] = (("group",), record.catch[chosen])
     found["recruitment"] = (("group",), record.recruits[chosen])
-    if not found.keys() >= set(kept.names):
+    if not {*found, "catch"} >= set(kept.names):
         found = fields(model, schedule, rows, Record(*(part[chosen] for part in record)))
+    # What was caught at times that are not kept goes to the next that is.
+    firsts = np.concatenate(([0], saves[:-1] + 1))
+    found["catch"] = (("group",), np.add.reduceat(record.catch[: saves[-1] + 1], firsts))
     wanted = {name: found[name] for name in kept.names if name != "excluded"}
     if kept.times == "last":
         arrays: Fields = {name: (dims, values[0]) for name, (dims, values) in wanted.items()}
