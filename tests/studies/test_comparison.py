@@ -61,5 +61,5 @@ def test_different_groups_and_grids_compare_as_wholes():
 def test_a_time_picks_that_state():
     found = tc.compare(community("unfished"), community("fished"), time=20)
     np.testing.assert_array_equal(found.biomass[1], community("fished").biomass.sel(time=20))
-    with pytest.raises(tc.InputError, match="time 25 is not saved. The nearest is 20"):
+    with pytest.raises(tc.InputError, match=r"time 25 is not saved\. The nearest is 20"):
         tc.compare(community("unfished"), "fished", time=25)
