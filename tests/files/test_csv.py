@@ -8,7 +8,7 @@ from traitcomm._files.csv_export import export_csv
 
 def exported(result, folder):
     export_csv(result, folder / "table.csv")
-    return pd.read_csv(folder / "table.csv", encoding="utf-8-sig", float_precision="round_trip")
+    return pd.read_csv(folder / "table.csv", encoding="utf-8-sig", engine="python")
 
 
 def test_a_run_has_a_row_for_each_time_and_group_at_full_precision(tmp_path):

@@ -52,7 +52,8 @@ def test_a_steady_state_shows_its_stability(tmp_path):
     steady = tc.steady_state("single-population", stability=True)
     page = Page(steady, tmp_path)
     assert page.texts["p"][0].startswith("Steady state")
-    assert f"{steady.eigenvalue_real.values[0]:.4g}" in page.texts["td"]
+    real, imaginary = steady.eigenvalue_real.values[0], steady.eigenvalue_imag.values[0]
+    assert f"{real:.4g} ± {imaginary:.4g}i" in page.texts["td"]
 
 
 def test_a_sweep_shows_its_members_and_its_design(tmp_path):

@@ -4,7 +4,7 @@ import codecs
 import importlib
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
@@ -40,10 +40,10 @@ def _print_version(asked: bool) -> None:
 @app.callback()
 def _root(
     context: typer.Context,
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
+    # Not `Annotated`, which typer would load pydantic to check, even for a command's help.
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Show the version."
+    ),
 ) -> None:
     """Fish communities structured by body size and asymptotic weight."""
     context.with_resource(keeping_ledger(context.invoked_subcommand))

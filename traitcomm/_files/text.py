@@ -8,6 +8,7 @@ from traitcomm._errors import InputError
 from traitcomm._files.ledger import note_input
 from traitcomm._limits import MAX_TEXT_BYTES
 
+_PIECE_BYTES = 65_536
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,8 +24,11 @@ def read_bytes(path: Path) -> bytes:
     try:
         if stat.S_ISDIR(path.stat().st_mode):
             raise InputError(f"{path}: is a folder, not a file.")
+        content = bytearray()
         with path.open("rb") as file:
-            content = file.read(MAX_TEXT_BYTES + 1)
+            # In pieces: a pipe has no size to ask for, and one read would reserve the whole limit.
+            while len(content) <= MAX_TEXT_BYTES and (piece := file.read(_PIECE_BYTES)):
+                content += piece
     except InputError:
         raise
     except FileNotFoundError:
@@ -34,7 +38,7 @@ def read_bytes(path: Path) -> bytes:
     if len(content) > MAX_TEXT_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES / 1e6:g} MB.")
     note_input(path)
-    return content
+    return bytes(content)
 
 
 def read_text(path: Path) -> str:

@@ -19,8 +19,11 @@ def restarted_state(initial: InitialState, model: Model, where: str) -> State:
     if not _same(w, grid.w):
         edges = Grid(w, dw, math.log(w[1] / w[0]), initial.second_order).edges
         abundance = np.array([_rebinned(row, edges, grid.edges) for row in numbers]) / grid.dw
-    cells = np.arange(grid.size)
-    lives = (cells >= model.entry_cell[:, None]) & (cells <= model.groups.last_cell[:, None])
+    cells, last = np.arange(grid.size), model.groups.last_cell
+    # The fish of an old last cell may reach past the new one; they stay in that.
+    beyond = (abundance * (cells > last[:, None])) @ grid.dw
+    abundance[np.arange(last.size), last] += beyond / grid.dw[last]
+    lives = (cells >= model.entry_cell[:, None]) & (cells <= last[:, None])
     return State(abundance * lives, _resource(initial, model))
 
 

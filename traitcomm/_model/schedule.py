@@ -60,7 +60,7 @@ def run_schedule(scenario: Scenario, groups: int) -> Schedule:
     with np.errstate(over="ignore"):
         factors[:, :CAPACITY] = np.array([own or forcing.q10 for own in q10]) ** warming[:, None]
     factors[:, CAPACITY] = by_row(forcing.resource_capacity)
-    recruitment = np.ones((first_step.size, groups))
+    recruitment: FloatArray = np.ones((first_step.size, groups))
     if scenario.noise.sigma > 0:
         year = np.floor((first_step + _ON_STEP) * timeline.dt).astype(np.int64)
         recruitment = recruitment_factors(scenario.noise, year[-1] + 1, groups)[year]

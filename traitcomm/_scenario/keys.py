@@ -20,7 +20,7 @@ def split_key(key: str) -> tuple[str, ...]:
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """Overrides from `key=value` texts. A value is TOML; bare words are taken as text."""
-    overrides = {}
+    overrides: dict[str, Any] = {}
     for assignment in assignments:
         # An equals sign inside a quoted part belongs to the key.
         found = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^="'])+|[^=]+)=(.*)""", assignment, re.DOTALL)

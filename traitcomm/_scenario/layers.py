@@ -150,7 +150,8 @@ def plain(value: Any, depth: int = 0) -> Any:
     """A copy of `value` with NumPy values, tuples and non-text keys made as TOML gives them."""
     if depth > MAX_NESTING:
         raise InputError("A scenario's tables or lists are nested too deeply.")
-    if isinstance(value, Mapping):
+    # A result, given as `run.initial`, is a Mapping too.
+    if isinstance(value, Mapping) and not hasattr(value, "data_vars"):
         return {str(key): plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [plain(item, depth + 1) for item in value]

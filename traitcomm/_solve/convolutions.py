@@ -8,6 +8,7 @@ going through those makes the cost grow with the cells, not with their square.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from traitcomm._solve.compiled.lanes import WIDTH
 from traitcomm._solve.compiled.layout import Convolution, aligned_zeros, padded
 
 _NEGLIGIBLE_WEIGHT = 1e-13
-# In units of σ. The factored kernel is then within 2 exp(-π² / (2 · 0.45²)) = 5e-11 of the true one.
+# In units of σ. The factored kernel's error is then under 2 exp(-π² / (2 · 0.45²)) = 5e-11.
 _MAX_NODE_SPACING = 0.45
 
 
@@ -26,7 +27,7 @@ class _Axis(NamedTuple):
     """A run of evenly spaced values in the stages buffer."""
 
     start: int
-    count: int
+    size: int
     origin: float  # ln w of the first, in cells from the smallest fish
     stride: int = 1  # cells from one to the next
 
@@ -48,8 +49,8 @@ class _Plan:
         """target_i (+)= Σ_j weight(ln w_i - ln w_j) source_j."""
         # A distance d = i·stride - j·stride picks a row of weights, for outputs i to i + 7.
         spread = (WIDTH - 1) * target.stride
-        outputs = np.arange(0, target.count, WIDTH)
-        nearest = -(source.count - 1) * source.stride
+        outputs = np.arange(0, target.size, WIDTH)
+        nearest = -(source.size - 1) * source.stride
         distances = np.arange(nearest, outputs[-1] * target.stride + spread + 1)
         row = weight((distances + (target.origin - source.origin)) * self.log_step)
         kept = np.flatnonzero(row > _NEGLIGIBLE_WEIGHT * row.max())
@@ -60,7 +61,7 @@ class _Plan:
 
         table_row = outputs * target.stride - (nearest + first - spread)
         low = np.maximum(-((len(table) - 1 - table_row) // source.stride), 0)
-        high = np.minimum(table_row // source.stride + 1, source.count)
+        high = np.minimum(table_row // source.stride + 1, source.size)
         blocks = np.empty((outputs.size, 6), dtype=np.int64)
         blocks[:, 0] = target.start + outputs
         blocks[:, 1] = source.start + low
@@ -97,10 +98,8 @@ def plan_convolutions(model: Model) -> Stages:
         prey_runs = [_Axis(0, resource_grid.size, -shared)]
     guilds, fish_row = len(model.guilds.kernels), padded(grid.size)
     prey_row = padded(fish_offset + fish_row)
-    prey, risk, food, pressure, used = (
-        0, *np.cumsum([guilds * row for row in (prey_row, prey_row, fish_row, fish_row)]).tolist()
-    )  # fmt: skip
-    nodes_start = used
+    bounds = [0, *accumulate(guilds * row for row in (prey_row, prey_row, fish_row, fish_row))]
+    prey, risk, food, pressure, used = bounds
     to_food, to_risk = _Plan(grid.log_step), _Plan(grid.log_step)
     for guild, kernel in enumerate(model.guilds.kernels):
         occupied = int(model.groups.last_cell[model.groups.guild == guild].max()) + 1
@@ -112,7 +111,6 @@ def plan_convolutions(model: Model) -> Stages:
         )
         used += _plan_guild(kernel, to_food, to_risk, eaters, hunters, meals, victims, used)
     buffer = aligned_zeros(used)
-    bounds = (prey, risk, food, pressure, nodes_start)
     views = (buffer[bounds[k] : bounds[k + 1]].reshape(guilds, -1) for k in range(4))
     return Stages(to_food.finished(), to_risk.finished(), fish_offset, buffer, *views)
 
@@ -145,10 +143,10 @@ def _plan_guild(
     # Nodes cover the predators' preferred prey, and as far to each side as a factor reaches.
     reach = sigma * math.sqrt(-math.log(_NEGLIGIBLE_WEIGHT)) / step
     preferred = -mean / step
-    nodes = _Axis(free, math.ceil((eaters.count + 2 * reach) / stride), preferred - reach, stride)
+    nodes = _Axis(free, math.ceil((eaters.size + 2 * reach) / stride), preferred - reach, stride)
     to_risk.link(nodes, hunters._replace(origin=preferred), factor)
     for index, (meal, victim) in enumerate(zip(meals, victims, strict=True)):
         to_food.link(nodes, meal, factor, add=index > 0)
         to_risk.link(victim, nodes, factor)
     to_food.link(eaters._replace(origin=preferred), nodes, factor)
-    return padded(nodes.count)
+    return padded(nodes.size)

@@ -60,11 +60,9 @@ class LinearSystem:
 
     def __init__(self, community: Community, room: int, inertia: float = 0.0) -> None:
         self.community, self.inertia = community, inertia
-        self.terms = Linearised(
-            *aligned_zeros(6, community.size),
-            *aligned_zeros(2, min(room, community.size), community.size),
-            np.zeros(1, dtype=np.int64),
-        )
+        vectors = aligned_zeros(6, community.size)
+        bases = aligned_zeros(2, min(room, community.size), community.size)
+        self.terms = Linearised._make((*vectors, *bases, np.zeros(1, dtype=np.int64)))
 
     def linearise(
         self,

@@ -41,7 +41,8 @@ def find_environment(community: Community, guess: FloatArray) -> Root | None:
         scale = _recruit_scale(community, guess)
         system = LinearSystem(community, _ROOM)
         point = _evaluate(community, guess, scale)
-        sizes, slopes = [point.size], np.ones((1, 1))
+        sizes = [point.size]
+        slopes: FloatArray = np.ones((1, 1))
         for _ in range(_MAX_ITERATIONS):
             if not point.size > _SOLVED:
                 break

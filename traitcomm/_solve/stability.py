@@ -30,7 +30,7 @@ def leading_eigenvalues(equilibrium: Equilibrium, count: int) -> ComplexArray:
     # An absent group touches nothing else, so its invasion rate is an eigenvalue by itself.
     invasion = invasion_rates(equilibrium)[equilibrium.excluded]
     values = np.concatenate((_arnoldi(_ImplicitStep(equilibrium), count), invasion))
-    return values[np.argsort(-values.real)][:count]
+    return values[np.argsort(-values.real)][:count].astype(complex)
 
 
 def invasion_rates(equilibrium: Equilibrium) -> FloatArray:

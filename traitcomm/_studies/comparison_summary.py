@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from traitcomm._display import Table, heading
-from traitcomm._results.reopen import group_labels, has_species
+from traitcomm._results.reopen import group_heading, group_labels
 from traitcomm._studies.indicators import DESCRIPTIONS, indicator_caption
 from traitcomm._studies.summary import AMOUNTS
 
@@ -44,7 +44,7 @@ def _amount_table(comparison: xr.Dataset, name: str, cases: list[str]) -> Table:
     rows: list[tuple[object, ...]] = []
     first_column = "Group"
     if "group" in comparison.dims:
-        first_column = "Species" if has_species(comparison) else "W∞"
+        first_column = group_heading(comparison)
         values = comparison[name].values
         changes = map(_percent, comparison[f"{name}_change"].values)
         rows += zip(group_labels(comparison), *values, changes, strict=True)

@@ -57,12 +57,12 @@ def diet(
     with np.errstate(invalid="ignore"):
         mean_level = np.nansum(levels * fish, axis=1) / fish.sum(axis=1)
 
-    found = {
+    found: dict[str, tuple[str | tuple[str, ...], FloatArray, str, str]] = {
         "flow": (("group", "prey"), eaten.sum(axis=2), "fish eaten by the whole group", _FLOW),
         "resource_flow": ("group", grazed.sum(axis=1), "resource eaten by the group", _FLOW),
         "mean_trophic_level": ("group", mean_level, "trophic level, weighted by biomass", "1"),
-        "flow_by_size": (("group", "prey", "w"), eaten, "fish eaten, by prey cell", _FLOW),
-        "resource_flow_by_size": (("group", "w_resource"), grazed, "resource eaten, by cell", _FLOW),
+        "flow_by_size": (("group", "prey", "w"), eaten, "fish eaten", _FLOW),
+        "resource_flow_by_size": (("group", "w_resource"), grazed, "resource eaten", _FLOW),
         "consumption": (
             ("group", "w"), level * factors[INTAKE] * guilds.max_intake[guild],
             "all that one fish eats", _EACH,

@@ -11,7 +11,8 @@ _WORTH_LISTING = 0.005
 
 
 def summary_tables(diet: xr.Dataset) -> list[Table]:
-    labels, rows = group_labels(diet), []
+    labels = group_labels(diet)
+    rows: list[tuple[object, ...]] = []
     totals = (diet.flow.sum("prey") + diet.resource_flow).values
     for index, (label, total) in enumerate(zip(labels, totals, strict=True)):
         if not total > 0:

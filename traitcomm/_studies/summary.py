@@ -5,7 +5,13 @@ from typing import Any
 import xarray as xr
 
 from traitcomm._display import Table, heading
-from traitcomm._results.reopen import group_labels, has_species, state_at, state_label
+from traitcomm._results.reopen import (
+    group_heading,
+    group_labels,
+    has_species,
+    state_at,
+    state_label,
+)
 from traitcomm._studies.indicators import indicator_caption, indicators
 from traitcomm._studies.presence import excluded_groups
 
@@ -41,12 +47,9 @@ def summary_values(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _group_table(state: xr.Dataset) -> Table:
-    columns: dict[str, list[object]] = {}
+    columns: dict[str, list[object]] = {group_heading(state): [*group_labels(state), "Total"]}
     if has_species(state):
-        columns["Species"] = [*group_labels(state), "Total"]
         columns["W∞ (g)"] = [*(f"{weight:.6g}" for weight in state.w_inf.values), ""]
-    else:
-        columns["W∞"] = [*group_labels(state), "Total"]
     for name, label in AMOUNTS.items():
         columns[heading(state[name], label)] = [*state[name].values, state[name].values.sum()]
     columns["R0"] = [*state.r0.values, ""]

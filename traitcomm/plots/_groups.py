@@ -1,9 +1,9 @@
 """Telling groups apart, from one to hundreds: a legend of species, or a colour bar of W∞."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -30,8 +30,8 @@ def group_styles(result: xr.Dataset) -> list[dict[str, Any]]:
         width = float(np.clip(3.6 / np.sqrt(count), 0.5, 1.3))
         colours = _scale(result).to_rgba(result.w_inf.values)
         return [{"color": tuple(colour), "linewidth": width} for colour in colours]
-    styles = mpl.cycler(linestyle=_DASHES) * mpl.cycler(color=_SPECIES_COLOURS)
-    return [style | {"linewidth": 1.3} for style in list(styles)[:count]]
+    styles = itertools.islice(itertools.product(_DASHES, _SPECIES_COLOURS), count)
+    return [{"color": colour, "linestyle": dash, "linewidth": 1.3} for dash, colour in styles]
 
 
 def is_named(result: xr.Dataset) -> bool:
@@ -72,10 +72,11 @@ def draw_groups(ax: Axes, result: xr.Dataset, x: FloatArray, rows: FloatArray) -
 def add_key(result: xr.Dataset, beside: Axes | Figure, axes: Sequence[Axes] = ()) -> None:
     """Say which line is which group, to the right of one panel or of a figure's `axes`."""
     if not is_named(result):
-        owner = beside if isinstance(beside, Figure) else beside.figure
-        target = list(axes) or beside
+        target = list(axes) if isinstance(beside, Figure) else [beside]
         shrink = 0.5 if len(axes) > 2 else 1.0
-        owner.colorbar(_scale(result), ax=target, label=W_INF_LABEL, shrink=shrink, aspect=30)
+        beside.figure.colorbar(
+            _scale(result), ax=target, label=W_INF_LABEL, shrink=shrink, aspect=30
+        )
         return
     handles = [Line2D([], [], **style) for style in group_styles(result)]
     options: dict[str, Any] = {"frameon": False, "fontsize": "small"}

@@ -5,14 +5,13 @@ import pytest
 
 import traitcomm as tc
 
-# A resource that nothing depletes and that feeds all sizes at f0, and too few fish to eat each other.
+# A resource that feeds all sizes at f0, and too few fish to deplete it or to eat each other.
 F0, H = 0.6, 5.35 / (0.6 * 0.4)
 FOOD = np.sqrt(2 * np.pi) * 0.005 * 408**0.05 * np.exp(0.05**2 / 2)
 THEORY = {
     "community.r_max": [1e-15],
     "community.metabolic_mortality": 0.42 * 5.35,
     "physiology.gamma": F0 / (1 - F0) * H / FOOD,
-    "resource.rate": 1e9,
     "gears.trawl.effort": 0.3,
 }
 
@@ -28,10 +27,11 @@ def errors(state):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "order", "finest"), [("upwind", 1, 0.03), ("second_order", 2, 1e-3)]
+    ("scheme", "order", "widest", "finest"),
+    [("upwind", 1, 0.01, 0.03), ("second_order", 2, 0.04, 1e-3)],
 )
-def test_steady_spectra_converge_at_the_order_of_the_scheme(scheme, order, finest):
-    grids = ({"grid": {"scheme": scheme, "expansion": e}} for e in (0.01, 0.005, 0.0025))
+def test_steady_spectra_converge_at_the_order_of_the_scheme(scheme, order, widest, finest):
+    grids = ({"grid": {"scheme": scheme, "expansion": widest / k}} for k in (1, 2, 4))
     scenarios = (tc.load_scenario("single-population", THEORY | grid) for grid in grids)
     found = np.array([errors(tc.steady_state(scenario)) for scenario in scenarios])
     assert np.log2(found[:-1] / found[1:]) == pytest.approx(order, abs=0.15)

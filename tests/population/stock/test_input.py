@@ -24,7 +24,10 @@ def test_a_table_gives_what_the_options_give(cli, text, encoding):
     Path("stocks.csv").write_text(text, encoding=encoding)
     cod, spurdog = json.loads(cli("stock", "stocks.csv", "--json").out)
     alone = json.loads(cli("stock", "--l-inf", 132.5, "--k", 0.2, "--m", 0.25, "--json").out)
-    assert cod == pytest.approx(alone | {"stock": "Morue é"}, rel=1e-6)
+    assert cod.pop("stock") == "Morue é"
+    for text in ("kind", "remarks"):
+        assert cod.pop(text) == alone.pop(text)
+    assert cod == pytest.approx(alone, rel=1e-6)
     assert spurdog["w_egg"] == pytest.approx(0.0044 * 0.01 * 120**3)
 
 

@@ -39,7 +39,9 @@ def by_adaptive_steps(w_inf, a, eta_m, shape, size, effort, r=0.0):
 def test_json_matches_the_reference(cli, expected):
     outcome = cli("stock", "--w-inf", expected["w_inf"], "--kind", expected["kind"], "--json")
     found = json.loads(outcome.out)
-    assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-4)
+    assert found["kind"] == expected["kind"]
+    for key in expected.keys() - {"kind"}:
+        assert found[key] == pytest.approx(expected[key], rel=1e-4), key
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -52,7 +54,7 @@ def test_points_meet_their_definitions_for_any_gear(seed):
     def figures(effort, r=0.0):
         return np.array(by_adaptive_steps(w_inf, a, eta_m, shape, size, float(effort), float(r)))
 
-    assert figures(0)[0] == pytest.approx(found.r0, rel=1e-6)
+    assert figures(0)[0] == pytest.approx(found.r0.item(), rel=1e-6)
     assert figures(0, found.growth_rate)[0] == pytest.approx(1, rel=1e-6)
     assert figures(found.f_crash)[0] == pytest.approx(1, rel=1e-6)
     assert figures(found.f_lim)[0] == pytest.approx(2, rel=1e-6)
@@ -60,7 +62,7 @@ def test_points_meet_their_definitions_for_any_gear(seed):
     r0, per_recruit = np.transpose([figures(f) for f in found.f_msy.item() * about])
     yields = (1 - 1 / r0) * per_recruit
     assert yields.argmax() == 1
-    assert yields[1] == pytest.approx(found.yield_msy, rel=1e-6)
+    assert yields[1] == pytest.approx(found.yield_msy.item(), rel=1e-6)
     assert np.argmax([figures(f)[1] for f in found.f_max.item() * about]) == 1
 
 
@@ -95,7 +97,7 @@ def test_an_array_gives_what_its_stocks_give_alone():
     for w_inf, kind, growth in zip(together.w_inf.values, *keys.values(), strict=True):
         alone = tc.stock(w_inf, kind, growth=growth, effort=0.1)
         for name in ("r0", "f_msy", "f_crash", "growth_rate_fished", "ssb_msy"):
-            assert together[name].sel(w_inf=w_inf) == pytest.approx(alone[name], rel=1e-6)
+            assert together[name].sel(w_inf=w_inf) == pytest.approx(alone[name].item(), rel=1e-6)
 
 
 def test_large_sharks_are_more_fragile_than_teleosts_of_their_size():

@@ -46,7 +46,7 @@ def test_a_group_keeps_its_r0_and_is_at_rest_when_crowded(source, keys, toleranc
     for group in (2, 4):
         rare = tc.viability({"life_cycle": life_cycle_of_group(state, group)})
         crowded = tc.viability({"life_cycle": life_cycle_of_group(state, group, crowded=True)})
-        assert rare.r0 == pytest.approx(state.r0[group], rel=tolerance)
+        assert rare.r0 == pytest.approx(state.r0[group].item(), rel=tolerance)
         assert crowded["lambda"] == pytest.approx(1, abs=tolerance)
 
 

@@ -106,7 +106,7 @@ def test_the_two_kinds_of_file_are_told_apart(cli):
 
 def test_the_examples_say_what_they_claim():
     risk = tc.viability("fished-shark", {"simulation.replicates": 300}).extinction_probability
-    assert (np.diff(risk[:, -1]) > 0).all()
+    assert (np.diff(risk[:, -1]) >= 0).all() and risk[0, -1] < 0.01 and risk[-1, -1] > 0.9
     last = tc.viability("mating-systems", {"simulation.years": 30}).isel(time=-1)
     assert last.extinction_probability.idxmax() == "monogamy"
     herd = tc.viability("bighorn", {"simulation": None, "sweep": None})

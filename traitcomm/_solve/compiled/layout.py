@@ -15,7 +15,7 @@ NEGLIGIBLE = 1e-140
 class Convolution(NamedTuple):
     """Banded products within Work.stages. Each block makes eight outputs."""
 
-    # Columns: first output, first input, inputs, first weight, step between weights, add or replace.
+    # Columns: first output, first input, inputs, first weight, step between weights, whether to add
     blocks: IntArray
     weights: FloatArray
 

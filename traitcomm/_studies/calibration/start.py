@@ -20,7 +20,7 @@ _DAMPING = 0.7
 
 
 def first_point(problem: Problem) -> Point:
-    x = np.zeros(problem.size)
+    x: FloatArray = np.zeros(problem.size)
     logs = problem.parts(x)
     if "kappa" in problem.settings.fit and problem.amounts.any():
         logs.kappa[:] = math.log(_scale_of_observations(problem))

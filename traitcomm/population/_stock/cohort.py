@@ -28,7 +28,8 @@ _PARTIAL_INTEGRALS = legendre.legval(
 )
 # Within this distance of W, in ln w, rates are constant and the integrals have a closed form.
 _LAST_STRETCH = 1e-9
-_NEAR_W_INF = -np.concatenate([np.geomspace(4e-9, 1e-2, 12), np.geomspace(0.02, 2, 8)])
+# Time per weight may rise as 1/distance towards W, so each panel there is half of the one before.
+_NEAR_W_INF = -np.geomspace(2 * _LAST_STRETCH, 2, 31)
 _ABOUT_A_SWITCH = np.array([0.7, 1.5, 2.5, 3.5, 5, 6.5, 8, 10.5, 14, 22])
 _PAST_AN_EDGE = np.geomspace(1e-8, 1, 20)
 _PAST_THE_EGG = np.geomspace(1e-5, 1, 10)

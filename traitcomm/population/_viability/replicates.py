@@ -19,7 +19,8 @@ class Replicates:
         self._survivals = plan.cycle.survivals[: len(plan.start)]
         self._breeders = plan.cycle.breeders[: len(plan.start)]
         self._fecundity = np.array(plan.cycle.fecundity)
-        self._luck, self._year = np.zeros((size, 3)), -1
+        self._luck: FloatArray = np.zeros((size, 3))
+        self._year = -1
         self.counts = np.tile(plan.start, (size, 1, 1))
         self.genes = plan.genetics and GenePool(plan.genetics, size, plan.generations_a_step)
         self.never_low: BoolArray = np.ones(size, dtype=bool)

@@ -76,11 +76,14 @@ def check_sweep_size(cycles: Sequence[LifeCycle], plans: Sequence[Plan], name: s
 
 def combined(axes: Sequence[Axis], results: list[xr.Dataset]) -> xr.Dataset:
     """One dimension for each axis. Classes, times or variables that a point lacks are NaN."""
+    if not all("to_class" in result.dims for result in results):
+        results = [result.drop_dims("to_class", errors="ignore") for result in results]
     for axis in reversed(axes):
         (dim,), size = axis.coordinate.dims, axis.coordinate.size
+        groups = (results[start : start + size] for start in range(0, len(results), size))
         results = [
-            xr.concat(results[start : start + size], dim, data_vars="all", join="outer")
-            for start in range(0, len(results), size)
+            xr.concat(group, dim, data_vars="all", coords="minimal", join="outer")
+            for group in groups
         ]
     return results[0].assign_coords({axis.coordinate.dims[0]: axis.coordinate for axis in axes})
 
