@@ -2,26 +2,18 @@
 
 import json
 import math
-import warnings
 
 import pytest
 import tomli_w
-from hypothesis import HealthCheck, given, settings
+from fuzzing import FUZZ, builds_or_is_refused
+from hypothesis import given
 from hypothesis import strategies as st
 
 import traitcomm as tc
-from traitcomm._model.build import build_model
 from traitcomm._scenario.examples import bundled
 from traitcomm._scenario.keys import parse_assignments, split_key
 from traitcomm._scenario.strict import join_key
 
-FUZZ = settings(
-    max_examples=100,
-    deadline=None,
-    derandomize=True,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
 COMMUNITIES = ("fished", "single-population", "k-rmax-sweep")
 
 
@@ -51,20 +43,6 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def _builds_or_is_refused(load):
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        warnings.simplefilter("ignore", tc.InputWarning)
-        try:
-            scenario = load()
-            build_model(scenario)
-        except tc.InputError as error:
-            assert str(error).strip()
-            assert "pydantic" not in str(error)
-        else:
-            assert tc.load_scenario(json.loads(scenario.to_json())) == scenario
-
-
 @FUZZ
 @given(st.sampled_from(COMMUNITIES), st.dictionaries(paths, values, min_size=1, max_size=2))
 def test_any_values_in_a_file(tmp_path, parent, entries):
@@ -74,7 +52,7 @@ def test_any_values_in_a_file(tmp_path, parent, entries):
             value = {part: value}
         table[path[0]] = value
     (tmp_path / "fuzz.toml").write_text(tomli_w.dumps(table), encoding="utf-8")
-    _builds_or_is_refused(lambda: tc.load_scenario("fuzz.toml"))
+    builds_or_is_refused(lambda: tc.load_scenario("fuzz.toml"))
 
 
 @FUZZ
@@ -85,7 +63,7 @@ def test_any_damage_to_a_file(tmp_path, name, data):
     patch = data.draw(st.binary(max_size=4) | st.text('[]{}=."#\n-e09', max_size=3).map(str.encode))
     stop = start + data.draw(st.integers(0, 6))
     (tmp_path / "fuzz.toml").write_bytes(content[:start] + patch + content[stop:])
-    _builds_or_is_refused(lambda: tc.load_scenario("fuzz.toml"))
+    builds_or_is_refused(lambda: tc.load_scenario("fuzz.toml"))
 
 
 @FUZZ
@@ -103,13 +81,13 @@ def test_any_damage_to_a_file(tmp_path, name, data):
     ),
 )
 def test_any_assignment(name, assignments):
-    _builds_or_is_refused(lambda: tc.load_scenario(name, parse_assignments(assignments)))
+    builds_or_is_refused(lambda: tc.load_scenario(name, parse_assignments(assignments)))
 
 
 @FUZZ
 @given(st.dictionaries(known_paths.map(join_key), numbers | st.none(), min_size=1, max_size=2))
 def test_any_numbers_from_python(overrides):
-    _builds_or_is_refused(lambda: tc.load_scenario("fished", overrides))
+    builds_or_is_refused(lambda: tc.load_scenario("fished", overrides))
 
 
 @FUZZ

@@ -11,6 +11,7 @@ from traitcomm._model.model import Derived, Model
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.strict import join_key
 
+_COLUMNS = 7  # fit a terminal
 _LAYOUT_LABELS = {
     "groups": "Groups",
     "cells": "Fish cells",
@@ -67,30 +68,28 @@ def abbreviated(table: dict[str, Any]) -> dict[str, Any]:
 def description_tables(description: dict[str, Any]) -> list[Table]:
     """The derived values and the layout that `describe` gave."""
     derived = description["derived"]
-    by_group = {name: entry for name, entry in derived.items() if np.ndim(entry["value"])}
-    shared = [
-        (name, _marked(entry["value"], entry["given"]), entry["units"], entry["long_name"])
+    texts = {
+        name: list(map(_marked, np.atleast_1d(entry["value"]), np.atleast_1d(entry["given"])))
         for name, entry in derived.items()
-        if name not in by_group
+    }
+    varying = [name for name in derived if len(set(texts[name])) > 1]
+    meanings = [
+        (name, "by group " if name in varying else texts[name][0], one["units"], one["long_name"])
+        for name, one in derived.items()
     ]
-    columns = [map(_marked, entry["value"], entry["given"]) for entry in by_group.values()]
-    legend = [(name, entry["units"], entry["long_name"]) for name, entry in by_group.items()]
-    layout = [(_LAYOUT_LABELS[name], f"{x:.10g}") for name, x in description["layout"].items()]
     tables: list[Table] = [
-        ("Derived values (* where given)", ("Name", "Value", "Units", "Meaning"), shared),
-        (
-            "Derived values by group (* where given)",
-            ("Group", *by_group),
-            list(zip(description["group"], *columns, strict=True)),
-        ),
-        ("Those columns", ("Name", "Units", "Meaning"), legend),
-        ("Grids and timeline", ("Quantity", "Value"), layout),
+        ("Derived values (* where given)", ("Name", "Value", "Units", "Meaning"), meanings)
     ]
-    return [table for table in tables if table[2]]
+    for first in range(0, len(varying), _COLUMNS):
+        names = varying[first : first + _COLUMNS]
+        rows = zip(description["group"], *(texts[name] for name in names), strict=True)
+        tables.append(("By group", ("Group", *names), list(rows)))
+    layout = [(_LAYOUT_LABELS[name], f"{x:.10g}") for name, x in description["layout"].items()]
+    return [*tables, ("Grids and timeline", ("Quantity", "Value"), layout)]
 
 
 def _marked(value: float, given: bool) -> str:
-    return f"{value:.6g}" + ("*" if given else " ")
+    return ("-" if np.isnan(value) else f"{value:.6g}") + ("*" if given else " ")
 
 
 def _given(entry: Derived, scenario: Scenario, model: Model) -> bool | list[bool]:
