@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from traitcomm._arrays import FloatArray, IntArray
+from traitcomm._arrays import FloatArray, IntArray, empty_together
 from traitcomm._files.netcdf import provenance
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import MORTALITY, Schedule
@@ -42,22 +42,28 @@ def fields(model: Model, schedule: Schedule, rows: IntArray, record: Record) -> 
     fishing = np.einsum("tk,kij->tij", schedule.effort[distinct], model.selectivity)
     background = schedule.factors[distinct, MORTALITY, None, None] * groups.background_mortality
 
+    own_guilds = np.array_equal(groups.guild, np.arange(shape[1]))
+
     def by_group(values: FloatArray) -> FloatArray:
-        return values if values.shape[1] == 1 else values[:, groups.guild]
+        return values if values.shape[1] == 1 or own_guilds else values[:, groups.guild]
 
     with np.errstate(invalid="ignore", divide="ignore"):
         r0 = record.eggs / record.recruits
-    mortality = by_group(record.predation + record.starvation) + (background + fishing)
+    growth, mortality = empty_together([shape, shape])
+    np.multiply(by_group(record.energy), (1 - groups.allocation) * model.grid.w, out=growth)
+    natural = record.predation + record.starvation if model.guilds.starves else record.predation
+    np.add(by_group(natural), background + fishing, out=mortality)
+    # Totals are copied, so that keeping one does not keep the whole record.
     return {
         **totals(model, record.abundance, effort),
-        "catch": (("group",), record.catch),
-        "recruitment": (("group",), record.recruits),
-        "egg_production": (("group",), record.eggs),
+        "catch": (("group",), record.catch.copy()),
+        "recruitment": (("group",), record.recruits.copy()),
+        "egg_production": (("group",), record.eggs.copy()),
         "r0": (("group",), r0),
         "abundance": (_SPECTRUM, record.abundance),
         "resource": (("w_resource",), record.resource),
         "feeding_level": (_SPECTRUM, np.broadcast_to(by_group(record.feeding_level), shape)),
-        "growth": (_SPECTRUM, by_group(record.energy) * ((1 - groups.allocation) * model.grid.w)),
+        "growth": (_SPECTRUM, growth),
         "mortality": (_SPECTRUM, mortality),
         "predation_mortality": (_SPECTRUM, np.broadcast_to(by_group(record.predation), shape)),
         "fishing_mortality": (_SPECTRUM, np.broadcast_to(fishing, shape)),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray
+from traitcomm._arrays import FloatArray, empty_together
 from traitcomm._model.model import Model, State
 from traitcomm._solve.compiled.layout import (
     Constants,
@@ -43,7 +43,7 @@ def get_state(engine: Engine, model: Model) -> State:
 
 
 def empty_record(model: Model, saves: int) -> Record:
-    return Record(*(np.empty((saves, *shape)) for shape in record_shapes(model)))
+    return Record(*empty_together([(saves, *shape) for shape in record_shapes(model)]))
 
 
 def record_shapes(model: Model) -> list[tuple[int, ...]]:
@@ -92,6 +92,7 @@ def _constants(model: Model, fish_offset: int) -> Constants:
         metabolism=_rows(guilds.metabolism),
         assimilation=guilds.assimilation.astype(float),
         diet=guilds.diet.astype(float, order="C"),
+        exposure=guilds.diet.T.astype(float, order="C"),
         resource_diet=guilds.resource_diet.astype(float),
         resource_mass=_rows(resource.grid.w * resource.grid.dw),
         capacity=_rows(resource.capacity),
@@ -109,7 +110,7 @@ def _rates(constants: Constants) -> Rates:
 
 def _work(constants: Constants, rates: Rates, stages: Stages) -> Work:
     numbers, fishing, mortality, flux, earlier_numbers = aligned_zeros(5, *constants.pace.shape)
-    guild_numbers, feeding_level = aligned_zeros(2, *constants.clearance.shape)
+    guild_numbers, edible_numbers, feeding_level = aligned_zeros(3, *constants.clearance.shape)
     resource, earlier_resource = aligned_zeros(2, constants.capacity.size)
     eggs, catch, recruit_factors = np.zeros((3, constants.guild.size))
     early_rates, late_rates = np.zeros((2, rates.flat.size))
@@ -119,6 +120,7 @@ def _work(constants: Constants, rates: Rates, stages: Stages) -> Work:
         eggs=eggs,
         catch=catch,
         guild_numbers=guild_numbers,
+        edible_numbers=edible_numbers,
         feeding_level=feeding_level,
         stages=stages.buffer,
         prey=stages.prey,

@@ -48,7 +48,8 @@ def integrate(
 
 def operations_per_step(engine: Engine) -> int:
     """A rough cost, in multiply-adds of eight lanes."""
-    sums = 2 * int(engine.to_food.blocks[:, 2].sum())
+    blocks = engine.to_food.blocks
+    sums = 2 * int(blocks[:, 0] @ np.where(blocks[:, 5], 4, 1))
     cells = engine.work.numbers.size
     return 2 * sums + 30 * cells if engine.constants.second_order else sums + 3 * cells
 

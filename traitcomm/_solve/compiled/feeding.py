@@ -1,56 +1,31 @@
 """Who eats whom: food, feeding level, energy and predation, once for each guild."""
 
-from traitcomm._arrays import FloatArray
 from traitcomm._model.schedule import CLEARANCE, INTAKE, METABOLISM
 from traitcomm._solve.compiled.jit import kernel
 from traitcomm._solve.compiled.lanes import WIDTH, filled, load, store, where_below
-from traitcomm._solve.compiled.layout import Constants, Convolution, Rates, Work
-
-
-@kernel
-def convolve(convolution: Convolution, stages: FloatArray) -> None:
-    blocks, weights = convolution
-    for block in range(len(blocks)):
-        output, first, count = blocks[block, 0], blocks[block, 1], blocks[block, 2]
-        at, step = blocks[block, 3], blocks[block, 4]
-        inputs = stages[first:]
-        # Four sums, so that no addition waits for the one before it.
-        a = load(stages, output) if blocks[block, 5] else filled(0.0)
-        b = c = d = filled(0.0)
-        for four in range(count >> 2):
-            k = 4 * four
-            a = a + load(weights, at) * inputs[k]
-            b = b + load(weights, at + step) * inputs[k + 1]
-            c = c + load(weights, at + 2 * step) * inputs[k + 2]
-            d = d + load(weights, at + 3 * step) * inputs[k + 3]
-            at += 4 * step
-        for k in range(count & ~3, count):
-            b = b + load(weights, at) * inputs[k]
-            at += step
-        store(stages, output, (a + b) + (c + d))
+from traitcomm._solve.compiled.layout import Constants, Rates, Work
+from traitcomm._solve.compiled.products import add_to, clear, mix
 
 
 @kernel
 def gather_prey(constants: Constants, work: Work) -> None:
     """Biomass that each guild can eat: its share of the resource and of every guild."""
     guilds = len(constants.diet)
-    work.guild_numbers[:] = 0.0
+    for guild in range(guilds):
+        clear(work.guild_numbers[guild])
     for group in range(len(constants.guild)):
         own, summed = work.numbers[group], work.guild_numbers[constants.guild[group]]
         for j in range(0, constants.last[group] + 1, WIDTH):
-            store(summed, j, load(summed, j) + load(own, j))
+            add_to(summed, j, load(own, j))
+    mix(constants.diet, work.guild_numbers, 0, constants.cells, work.edible_numbers)
     for guild in range(guilds):
-        prey, diet = work.prey[guild], constants.diet[guild]
-        prey[:] = 0.0
+        prey, fish = work.prey[guild], work.edible_numbers[guild]
+        clear(prey)
         share = constants.resource_diet[guild]
         for j in range(0, constants.resource_cells, WIDTH):
             store(prey, j, share * load(work.resource, j) * load(constants.resource_mass, j))
         for j in range(0, constants.cells, WIDTH):
-            fish = filled(0.0)
-            for other in range(guilds):
-                fish = fish + diet[other] * load(work.guild_numbers[other], j)
-            at = constants.fish_offset + j
-            store(prey, at, load(prey, at) + fish * load(constants.w, j))
+            add_to(prey, constants.fish_offset + j, load(fish, j) * load(constants.w, j))
 
 
 @kernel
@@ -85,10 +60,4 @@ def share_out_predation(constants: Constants, rates: Rates, work: Work) -> None:
         for predator in range(guilds):
             eaten = eaten + constants.resource_diet[predator] * load(work.risk[predator], j)
         store(rates.resource_predation, j, eaten)
-    for guild in range(guilds):
-        for j in range(0, constants.cells, WIDTH):
-            eaten = filled(0.0)
-            for predator in range(guilds):
-                risk = load(work.risk[predator], constants.fish_offset + j)
-                eaten = eaten + constants.diet[predator, guild] * risk
-            store(rates.predation[guild], j, eaten)
+    mix(constants.exposure, work.risk, constants.fish_offset, constants.cells, rates.predation)

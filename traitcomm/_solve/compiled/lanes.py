@@ -17,7 +17,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 WIDTH = 8
 Lanes = Any
 
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_FLOAT = ir.DoubleType()
+_VECTOR = ir.VectorType(_FLOAT, WIDTH)
 _BITS = ir.VectorType(ir.IntType(64), WIDTH)
 _INDICES = ir.VectorType(ir.IntType(32), WIDTH)
 
@@ -82,6 +83,17 @@ def load(_: Any, row: Any, cell: Any) -> Any:
 
 
 @_operation
+def spread(_: Any, row: Any, cell: Any) -> Any:
+    """row[cell], in every lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments)
+        return _as_vector(builder, builder.load(builder.bitcast(address, _FLOAT.as_pointer())))
+
+    return _LANES(row, types.intp), lower
+
+
+@_operation
 def store(_: Any, row: Any, cell: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
@@ -112,12 +124,6 @@ def shifted(_: Any, value: Any, by: Any, before: Any) -> Any:
         return None
     indices = [WIDTH - by.literal_value + lane for lane in range(WIDTH)]
     return _LANES(_LANES, by, _LANES), lambda c, b, s, a: _pick(b, a[2], a[0], indices)
-
-
-@_operation
-def top(_: Any, value: Any) -> Any:
-    """The last lane, in every lane."""
-    return _LANES(_LANES), lambda c, b, s, a: _pick(b, a[0], a[0], [WIDTH - 1] * WIDTH)
 
 
 @_operation

@@ -13,11 +13,15 @@ NEGLIGIBLE = 1e-140
 
 
 class Convolution(NamedTuple):
-    """Banded products within Work.stages. Each block makes eight outputs."""
+    """Banded products within Work.stages; see `_solve/banded.py`."""
 
-    # Columns: first output, first input, inputs, first weight, step between weights, whether to add
+    # Columns: inputs; first output, input and weight; the shift in output and in input to each of
+    # three more blocks with these weights, or 0; the step from one input's weights to the next's.
     blocks: IntArray
     weights: FloatArray
+    # The part of the buffer that is summed into
+    start: int
+    stop: int
 
 
 class Constants(NamedTuple):
@@ -48,6 +52,7 @@ class Constants(NamedTuple):
     metabolism: FloatArray
     assimilation: FloatArray
     diet: FloatArray
+    exposure: FloatArray  # its transpose
     resource_diet: FloatArray
     # By resource cell
     resource_mass: FloatArray  # w dw
@@ -72,6 +77,7 @@ class Work(NamedTuple):
     eggs: FloatArray
     catch: FloatArray  # since it was last reset
     guild_numbers: FloatArray
+    edible_numbers: FloatArray  # of all guilds, by their weight in each one's diet
     feeding_level: FloatArray
     # One buffer for the convolutions, and views into it by guild
     stages: FloatArray

@@ -4,10 +4,11 @@ import math
 
 from traitcomm._model.model import Recruitment
 from traitcomm._model.schedule import MORTALITY, Schedule
-from traitcomm._solve.compiled.feeding import convolve, digest, gather_prey, share_out_predation
+from traitcomm._solve.compiled.feeding import digest, gather_prey, share_out_predation
 from traitcomm._solve.compiled.jit import kernel
 from traitcomm._solve.compiled.lanes import WIDTH, filled, load, store, total
 from traitcomm._solve.compiled.layout import Constants, Engine, Rates, Work
+from traitcomm._solve.compiled.products import convolve
 
 _RICKER, _CONSTANT = int(Recruitment.RICKER), int(Recruitment.CONSTANT)
 
