@@ -6,6 +6,9 @@ import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 
+# Before NumPy loads, so that every figure is for one thread.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
 
 def best_time(job: Callable[[], object], repeats: int = 5) -> float:
     """Seconds for the fastest of some calls, after one that warms the caches."""

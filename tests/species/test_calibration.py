@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from food_webs import five, five_tables, invented_web
+from food_webs import five, five_tables
+from webs import invented_web
 
 import traitcomm as tc
 
