@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from traitcomm._cli.printing import printable
+from traitcomm._display import printable
 from traitcomm._errors import InputError, NumericalError
 from traitcomm._files.ledger import keeping_ledger
 from traitcomm._version import __version__

@@ -13,8 +13,9 @@ from traitcomm._cli.options import (
     overrides_from,
 )
 from traitcomm._cli.outputs import Outputs, announce
-from traitcomm._cli.printing import print_json, print_tables, print_text, printable, progress_bar
+from traitcomm._cli.printing import print_json, print_tables, print_text, progress_bar
 from traitcomm._cli.sources import named_after
+from traitcomm._display import printable
 from traitcomm._files.atomic import check_writable, write_text
 
 

@@ -1,15 +1,14 @@
 """Results on stdout, progress on stderr. Users' text is never read as markup."""
 
 import json
+import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from traitcomm._display import Table, is_numeric, jsonable
-from traitcomm._display import cell_text as cell_text
-from traitcomm._display import printable as printable
+from traitcomm._display import Table, cell_text, is_numeric, jsonable, printable
 
 _QUIET_SECONDS = 0.5
 _LOG_SECONDS = 10.0
@@ -61,15 +60,15 @@ def print_result(result: Any, tables_of: Callable[[Any], list[Table]], as_json: 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     """Give `report(done, total)`. Short jobs show nothing; logs get a line now and then."""
-    started = time.monotonic()
-    due = started + _QUIET_SECONDS
-    first_done: float | None = None
+    started = due = first_done = math.nan
     update: Callable[[float, float], None] | None = None
 
     def report(done: float, total: float) -> None:
-        nonlocal due, first_done, update
+        nonlocal started, due, first_done, update
         now = time.monotonic()
-        first_done = done if first_done is None else first_done
+        if math.isnan(started):
+            # Only now, since loading and compiling say nothing of the pace.
+            started, due, first_done = now, now + _QUIET_SECONDS, done
         if now < due or (update is None and done >= total):
             return
         if sys.stderr.isatty():

@@ -19,7 +19,8 @@ from traitcomm._cli.options import (
     overrides_from,
 )
 from traitcomm._cli.outputs import Outputs
-from traitcomm._cli.printing import print_json, print_tables, printable, progress_bar
+from traitcomm._cli.printing import print_json, print_tables, progress_bar
+from traitcomm._display import printable
 from traitcomm._errors import InputError, NumericalError
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import xarray as xr
 
 from traitcomm._arrays import BoolArray, FloatArray
 
-_SHARE_OF_LARGEST = 1e-4
+SHARE_OF_LARGEST = 1e-4
 _SHARE_OF_RESOURCE = 1e-7  # The yardstick where all fish have collapsed.
 _BARELY_REPLACING = 1.01
 
@@ -19,5 +19,5 @@ def excluded_groups(state: xr.Dataset) -> BoolArray:
 
 def dying_out(biomass: FloatArray, r0: FloatArray, resource_biomass: float) -> BoolArray:
     """In a run biomass only tends to zero, so lost means very rare, and with no eggs to spare."""
-    rare = max(_SHARE_OF_LARGEST * biomass.max(), _SHARE_OF_RESOURCE * resource_biomass)
+    rare = max(SHARE_OF_LARGEST * biomass.max(), _SHARE_OF_RESOURCE * resource_biomass)
     return (biomass <= rare) & ~(r0 > _BARELY_REPLACING)

@@ -9,6 +9,7 @@ import xarray as xr
 from traitcomm._display import Table
 from traitcomm._results.reopen import group_heading, group_labels
 from traitcomm._studies import summary
+from traitcomm._studies.presence import SHARE_OF_LARGEST
 
 
 def summary_tables(result: xr.Dataset, modes: bool = True) -> list[Table]:
@@ -80,8 +81,10 @@ def _cycle_table(result: xr.Dataset) -> Table:
     period, span = float(result.cycle_period), float(result.cycle_time[-1])
     over = f"the last {span:.0f}" if math.isnan(period) else f"a cycle of {period:.4g}"
     columns = (result[name].values for name in ("biomass", "cycle_mean", "cycle_min", "cycle_max"))
+    peaks = result.cycle_max.values
+    fates = np.where(peaks < SHARE_OF_LARGEST * peaks.max(), "all but gone", "")
     return (
         f"Biomass (g m-3) in a long run, over {over} years",
-        (group_heading(result), "Equilibrium", "Mean", "Least", "Greatest"),
-        list(zip(group_labels(result), *columns, strict=True)),
+        (group_heading(result), "Equilibrium", "Mean", "Least", "Greatest", "Status"),
+        list(zip(group_labels(result), *columns, fates, strict=True)),
     )

@@ -45,10 +45,8 @@ def log_y_axis(ax: Axes, values: ArrayLike, decades: float, headroom: float = 1.
     low, high = bottom / margin, top * margin * headroom
     ax.set(ylim=(low, high), yscale="log")
     if high / low < 1000:
-        # Too few powers of ten to read a scale from.
         steps = (1, 2, 5) if high / low > 4 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
-        ax.yaxis.set_major_locator(LogLocator(subs=steps))
-        ax.yaxis.set_major_formatter(FuncFormatter(_short_number))
+        _more_labels(ax.yaxis, steps)
     _quiet_minor_ticks(ax.yaxis, high / low)
 
 
@@ -58,6 +56,8 @@ def log_x_axis(ax: Axes, weights: FloatArray, label: str, margin: float = 1.0) -
     if high / low < 20:
         low, high = np.sqrt(low * high) * np.array([0.09, 11])
     ax.set(xlim=(low, high), xscale="log", xlabel=label)
+    if high / low < 100:
+        _more_labels(ax.xaxis, (1, 3))
     _quiet_minor_ticks(ax.xaxis, high / low)
 
 
@@ -70,6 +70,12 @@ def add_legend(ax: Axes, **options: Any) -> None:
 def add_note(ax: Axes, text: str) -> None:
     """Say why a panel is empty."""
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color="0.4")
+
+
+def _more_labels(axis: Axis, steps: tuple[float, ...]) -> None:
+    """For a span with too few powers of ten to read a scale from."""
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(_short_number))
 
 
 def _quiet_minor_ticks(axis: Axis, span: float) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from traitcomm._display import printable
 from traitcomm._errors import InputError
@@ -40,7 +41,8 @@ def prepared(ax: Axes | None) -> Axes:
 def panels(rows: int, columns: int, title: str = "") -> tuple[Figure, list[Axes]]:
     """A figure of several panels, unknown to pyplot, with its axes in reading order."""
     width, height = PANEL_INCHES
-    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    layout = ConstrainedLayoutEngine(w_pad=0.08, wspace=0.04)
+    figure = Figure(figsize=(width * columns, height * rows), layout=layout)
     if title:
         lines = (
             textwrap.fill(line, _LETTERS_PER_PANEL * columns, max_lines=2)
