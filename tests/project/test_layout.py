@@ -1,0 +1,36 @@
+"""Imports point one way, and the public names are the ones that are meant."""
+
+import ast
+import re
+from pathlib import Path
+
+import traitcomm as tc
+
+PACKAGE = Path(tc.__file__).parent
+ARCHITECTURE = Path(__file__).parents[2] / "docs" / "architecture.md"
+HELPERS = ["_version", "_errors", "_limits", "_arrays", "_display"]
+
+
+def test_a_package_imports_only_from_those_above_it_in_the_docs():
+    order = HELPERS + re.findall(r"^\| `(\w+)` \|", ARCHITECTURE.read_text("utf-8"), re.M)
+    for path in PACKAGE.rglob("*.py"):
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        if own.startswith("__"):
+            continue
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "traitcomm":
+                used = [*node.module.split("."), node.names[0].name][1]
+                assert order.index(used) <= order.index(own), f"{path.name}: {node.module}"
+
+
+def test_every_public_name_exists_and_is_described():
+    assert set(tc._HOMES) <= set(tc.__all__)
+    for module in (tc, tc.plots, tc.population):
+        for name in module.__all__:
+            value = getattr(module, name)
+            assert not callable(value) or value.__doc__, name
+
+
+def test_every_plot_is_in_the_docs():
+    text = ARCHITECTURE.with_name("outputs.md").read_text("utf-8")
+    assert [name for name in tc.plots.__all__ if f"`{name}`" not in text] == ["overview"]
