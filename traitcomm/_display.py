@@ -23,8 +23,8 @@ def is_numeric(column: Sequence[str]) -> bool:
 
 
 def printable(text: str) -> str:
-    """Text without control characters, which a terminal would act on."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+    """Text without control characters, which a terminal would act on. Joiners are spelling."""
+    return "".join(c if c.isprintable() or c in "\n\u200c\u200d" else " " for c in text)
 
 
 def jsonable(value: Any) -> Any:

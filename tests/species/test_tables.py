@@ -132,6 +132,19 @@ def test_a_mistyped_column_draws_a_warning_that_names_the_right_one(folder):
         run()
 
 
+@pytest.mark.parametrize(
+    ("rows", "encoding", "message"),
+    [
+        ("Треска,900", "cp1251", "line 2: is read as Windows-1252"),
+        ("Cod,900\nTotal,900", "utf-8", 'row 3: "Total" is read as a row like any other'),
+    ],
+)
+def test_a_doubtful_reading_draws_a_warning(tmp_path, rows, encoding, message):
+    (tmp_path / "fish.csv").write_text(f"species,w_inf\n{rows}\n", encoding=encoding)
+    with pytest.warns(tc.InputWarning, match=message):
+        tc.load_scenario({"species": {"table": tmp_path / "fish.csv"}})
+
+
 def test_a_result_runs_again_without_its_tables(folder):
     tc.save_result(run(), "result.nc")
     for path in folder.glob("five-*"):

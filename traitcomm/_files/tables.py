@@ -24,6 +24,7 @@ from traitcomm._files.sheets import frame_rows, workbook_rows
 from traitcomm._files.text import read_bytes
 
 _MAX_TITLE_ROWS = 30
+_SUMMARIES = ("total", "totals", "sum", "mean", "average")
 
 
 @dataclass(frozen=True)
@@ -151,6 +152,9 @@ def read_table(source: Any, headings: Iterable[str] = ()) -> Table:
     used = [index for index in range(width) if any(cells[index] != "" for cells in padded)]
     first, *others = ([cells[index] for index in used] for cells in padded)
     lines = [line for line, _ in body]
+    if used and loose(as_text(others[-1][0])) in _SUMMARIES:
+        message = f'{name}: row {lines[-1]}: "{others[-1][0]}" is read as a row like any other.'
+        warnings.warn(f"{message} Delete it if it sums up the rest.", InputWarning, stacklevel=2)
     return Table(name, [as_text(cell) for cell in first], header_line, lines, others, separator)
 
 

@@ -1,14 +1,18 @@
 """Text files, in whichever encoding an editor or spreadsheet saved them."""
 
 import codecs
+import re
 import stat
+import warnings
 from pathlib import Path
 
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, InputWarning
 from traitcomm._files.ledger import note_input
 from traitcomm._limits import MAX_TEXT_BYTES
 
 _PIECE_BYTES = 65_536
+# Other code pages, and UTF-8 with a stray byte, decode to what no western text holds.
+_GARBLED = re.compile(r"[^\0-\x7f]{3,}|[ÂÃ][^\0-\x7f]")
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -51,6 +55,8 @@ def read_text(path: Path) -> str:
             continue
         text = text.rstrip("\0\x1a")
         if "\0" not in text:
+            if encoding == "cp1252":
+                _warn_if_garbled(path, text)
             return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path}: is not a text file in UTF-8, UTF-16 or Windows-1252.")
 
@@ -58,6 +64,16 @@ def read_text(path: Path) -> str:
 def os_reason(error: Exception) -> str:
     """The cause of a failed file operation, without the error number and path."""
     return str(getattr(error, "strerror", None) or error)
+
+
+def _warn_if_garbled(path: Path, text: str) -> None:
+    if found := _GARBLED.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        message = (
+            f'{path}: line {line}: is read as Windows-1252, which gives "{found[0][:20]}". '
+            "If that is wrong, save the file as UTF-8."
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _likely_encodings(content: bytes) -> list[str]:
