@@ -34,7 +34,7 @@ def test_a_run_gives_a_series_that_ends_in_the_value_of_its_last_state():
 
 
 def test_no_fish_give_no_numbers():
-    assert tc.indicators(community("empty")).to_array().isnull().all()
+    assert tc.indicators(community("empty")).to_dataarray().isnull().all()
 
 
 @pytest.mark.parametrize("weights", [{"w_min": 0}, {"w_large": np.nan}, {"w_min": 9, "w_max": 3}])

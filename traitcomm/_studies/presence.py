@@ -19,5 +19,5 @@ def excluded_groups(state: xr.Dataset) -> BoolArray:
 
 def dying_out(biomass: FloatArray, r0: FloatArray, resource_biomass: float) -> BoolArray:
     """In a run biomass only tends to zero, so lost means very rare, and with no eggs to spare."""
-    rare = max(SHARE_OF_LARGEST * biomass.max(), _SHARE_OF_RESOURCE * resource_biomass)
+    rare = max(SHARE_OF_LARGEST * float(biomass.max()), _SHARE_OF_RESOURCE * resource_biomass)
     return (biomass <= rare) & ~(r0 > _BARELY_REPLACING)

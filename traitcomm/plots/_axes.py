@@ -39,8 +39,8 @@ def log_y_axis(ax: Axes, values: ArrayLike, decades: float, headroom: float = 1.
         ax.set(ylim=(0, 1), yticks=[0])
         add_note(ax, "Zero throughout")
         return
-    top = shown.max()
-    bottom = max(shown.min(), top / 10**decades)
+    top = float(shown.max())
+    bottom = max(float(shown.min()), top / 10**decades)
     margin = max((top / bottom) ** 0.05, 1.15)
     low, high = bottom / margin, top * margin * headroom
     ax.set(ylim=(low, high), yscale="log")
@@ -52,7 +52,7 @@ def log_y_axis(ax: Axes, values: ArrayLike, decades: float, headroom: float = 1.
 
 def log_x_axis(ax: Axes, weights: FloatArray, label: str, margin: float = 1.0) -> None:
     """Span `weights` and a factor `margin` beyond, but at least enough to read a scale from."""
-    low, high = weights.min() / margin, weights.max() * margin
+    low, high = float(weights.min()) / margin, float(weights.max()) * margin
     if high / low < 20:
         low, high = np.sqrt(low * high) * np.array([0.09, 11])
     ax.set(xlim=(low, high), xscale="log", xlabel=label)

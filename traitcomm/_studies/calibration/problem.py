@@ -106,7 +106,7 @@ class Problem:
             elif species[target.species]["stock_recruitment"] != "none":
                 free.recruits[target.species] = True
             if "catchability" in fit and _settles_catchability(target, used):
-                peak = fishing_on(target, self.model, self.schedule.effort[0]).max()
+                peak = float(fishing_on(target, self.model, self.schedule.effort[0]).max())
                 free.catchability[index] = True
                 upper.catchability[index] = math.log(max(MOST_FISHING / peak, 2))
         lower.growth[:], upper.growth[:] = -math.log(GROWTH_RANGE), math.log(GROWTH_RANGE)

@@ -53,7 +53,7 @@ def msy(
         raise NumericalError(f"{scenario.name}: too few steady states were found for a curve.")
 
     found = _along_curve(tried, unfished)
-    fmsy, best = peak(fishery, curve, lambda point: point.yields.sum())
+    fmsy, best = peak(fishery, curve, lambda point: float(point.yields.sum()))
     peaks = []
     for index in range(groups):
         peaks.append(peak(fishery, curve, partial(_own_yield, index)))
@@ -92,7 +92,7 @@ def _trace(
         for effort in efforts:
             tried[float(f"{effort:.12g}")] = fishery.at(effort)
             report(min(len(tried), points))
-        yields = [point.yields.sum() for point in tried.values() if point] or [0.0]
+        yields = [float(point.yields.sum()) for point in tried.values() if point] or [0.0]
         if max_effort or yields[-1] <= max(yields) / 2 or efforts[-1] >= _LAST_REACH * unit:
             return tried
         efforts = np.linspace(efforts[-1], 2 * efforts[-1], max(points // 4, 1) + 1)[1:]
