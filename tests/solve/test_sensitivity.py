@@ -54,3 +54,12 @@ def test_a_derived_value_has_an_elasticity():
 def test_keys_without_one(key, cause):
     with pytest.raises(tc.InputError, match=cause):
         tc.steady_state("unfished", sensitivity=key)
+
+
+def test_a_knife_edge_has_an_elasticity_under_the_second_order_scheme_alone():
+    key = "gears.trawl.relative_size"
+    case = tc.load_scenario("fished", {"gears.trawl.selectivity": "knife_edge"})
+    with pytest.warns(tc.InputWarning, match="moves in whole cells"):
+        tc.steady_state(case, sensitivity=key)
+    smooth = tc.steady_state(case.with_values({"grid.scheme": "second_order"}), sensitivity=key)
+    assert smooth.ssb_elasticity[0, -1] > 0.1

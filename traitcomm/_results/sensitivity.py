@@ -4,13 +4,14 @@ The environment x solves G(x, p) = x, so a change in p moves it by (I - ∂G/∂
 one linear solve for each key, and no new steady state.
 """
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError, NumericalError
+from traitcomm._errors import InputError, InputWarning, NumericalError
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import steady_schedule
@@ -26,6 +27,10 @@ from traitcomm._solve.steady import Equilibrium
 OUTPUTS = ("biomass", "ssb", "catch_rate")
 _CHANGE = 1e-6
 _ROOM = 400
+_NO_EFFECT = (
+    "a small change has no effect. If it places a sharp edge, that moves in whole cells unless "
+    'grid.scheme is "second_order".'
+)
 
 
 def key_values(scenario: Scenario, keys: Sequence[str]) -> dict[str, float]:
@@ -64,6 +69,8 @@ def elasticities(
         shift *= system.terms.unit
         change = _outputs(upper, environment + up * shift)
         change -= _outputs(lower, environment + down * shift)
+        if value and not change.any():
+            warnings.warn(f"{scenario.name}: {key}: {_NO_EFFECT}", InputWarning, stacklevel=3)
         rows.append(change / (up - down) / np.where(present > 0, present, np.nan))
     found = {
         f"{name}_elasticity": described(
