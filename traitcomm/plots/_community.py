@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from traitcomm._results.reopen import state_at, state_label
 from traitcomm.plots._groups import add_key
 from traitcomm.plots._state import feeding_level, mortality, r0, spectra
-from traitcomm.plots._style import letter, panels
+from traitcomm.plots._style import letter, panels, titled
 from traitcomm.plots._through_time import biomass, catch_rate
 
 
@@ -14,7 +14,7 @@ def figure(result: xr.Dataset) -> Figure:
     state = state_at(result)
     timed = result.sizes.get("time", 0) > 1
     label = state_label(state)
-    title = f"{result.attrs['title']}: {label}" if result.attrs.get("title") else label.capitalize()
+    title = titled(result, label)
     drawn, axes = panels(3 if timed else 2, 2, title)
     for draw, ax in zip((spectra, feeding_level, mortality, r0), axes, strict=False):
         draw(state, ax=ax, key=False)

@@ -16,6 +16,7 @@ from traitcomm.plots._style import (
     letter,
     panels,
     prepared,
+    titled,
 )
 
 _LABELS = {"cells": "Cells", "dt": "Time steps", "groups": "Groups (error of totals)"}
@@ -57,8 +58,7 @@ def refinement(study: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
 
 def figure(study: xr.Dataset) -> Figure:
-    subject = f"numerical error at {study.attrs['state']}"
-    title = f"{study.attrs['title']}: {subject}" if study.attrs["title"] else subject.capitalize()
+    title = titled(study, f"numerical error at {study.attrs['state']}")
     drawn, axes = panels(1, 2, title)
     numerical_error(study, ax=axes[0])
     refinement(study, ax=axes[1])

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from traitcomm._errors import InputError
 from traitcomm._results.reopen import weight_label
+from traitcomm.plots._axes import add_legend
 from traitcomm.plots._style import (
     CATEGORY_COLOURS,
     THEORY_LINE,
@@ -85,7 +86,7 @@ def offspring_strategies(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         style = {"color": _UNSTABLE, "marker": marker, "label": "unstable"}
         ax.loglog(result.w_inf, result.unstable_size, ":", **style)
     ax.set(xlabel="Asymptotic weight (g)", ylabel="Offspring weight (g)")
-    ax.legend(frameon=False, fontsize="small")
+    add_legend(ax)
     return ax
 
 

@@ -14,7 +14,7 @@ from traitcomm._studies.summary import AMOUNTS
 from traitcomm.plots._axes import add_legend, log_y_axis, positive, with_units
 from traitcomm.plots._groups import add_key, draw_groups, group_axis, group_styles
 from traitcomm.plots._state import feeding_level, mortality, r0, spectra
-from traitcomm.plots._style import CATEGORY_COLOURS, letter, literal, panels, prepared
+from traitcomm.plots._style import CATEGORY_COLOURS, letter, literal, panels, prepared, titled
 
 
 def eigenvalues(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -78,7 +78,7 @@ def figure(result: xr.Dataset) -> Figure:
     if "stable" in result and len(draws) % 2:
         draws.append(eigenvalues)
     state = "steady state" if result.get("stable", True) else "unstable equilibrium"
-    title = f"{result.attrs['title']}: {state}" if result.attrs.get("title") else state.capitalize()
+    title = titled(result, state)
     drawn, axes = panels((len(draws) + 1) // 2, 2, title)
     if len(draws) % 2:
         axes.pop().remove()

@@ -4,6 +4,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from traitcomm.plots._axes import add_legend
 from traitcomm.plots._stock_fishing import stock_comparison, stock_yield
 from traitcomm.plots._stock_lines import MAX_LINES, each_stock, stock_count
 from traitcomm.plots._style import (
@@ -60,7 +61,7 @@ def stock_growth(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     else:
         ax.set_ylim(bottom=0)
     if "form" in result.dims or stock_count(result) > 1:
-        ax.legend(frameon=False, fontsize="small")
+        add_legend(ax)
     return ax
 
 
@@ -79,7 +80,7 @@ def stock_spectrum(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
             ax.loglog(stock.w, stock.spectrum_juvenile * w2, label="juvenile growth", **THEORY_LINE)
             dotted = THEORY_LINE | {"linestyle": ":", "label": "von Bertalanffy"}
             ax.loglog(stock.w, stock.spectrum_von_bertalanffy * w2, **dotted)
-            ax.legend(frameon=False, fontsize="small")
+            add_legend(ax)
     bottom, top = ax.get_ylim()
     ax.set(xlabel=_WEIGHT_AXIS, ylabel="$w^2 N / R$ (g year)", ylim=(max(bottom, top / 1e10), top))
     return ax

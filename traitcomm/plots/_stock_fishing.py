@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from traitcomm._errors import InputError, suggest
+from traitcomm.plots._axes import add_legend
 from traitcomm.plots._stock_lines import each_stock
 from traitcomm.plots._style import (
     CATEGORY_COLOURS,
@@ -37,7 +38,7 @@ def stock_yield(result: xr.Dataset, quantity: str = "yield", *, ax: Axes | None 
     for point in (point for point in _POINTS if point in marked):
         ax.plot([], [], _POINTS[point], color="0.3", label=rf"$F_\mathrm{{{point}}}$")
     if marked:
-        ax.legend(frameon=False, fontsize="small")
+        add_legend(ax)
     if not ax.lines:
         cause = "Nothing is caught" if (result.r0 > 1).any() else "The stock cannot persist"
         ax.text(0.5, 0.5, cause, ha="center", transform=ax.transAxes)
@@ -76,5 +77,5 @@ def stock_comparison(result: xr.Dataset, name: str = "r0", *, ax: Axes | None = 
     ax.set_ylabel(ylabel.get(name, f"{result[name].long_name} ({result[name].units})"))
     if w_inf.max() > w_inf.min():
         ax.set_xlim(w_inf.min() / 1.5, w_inf.max() * 1.5)
-    ax.legend(frameon=False, fontsize="small")
+    add_legend(ax)
     return ax

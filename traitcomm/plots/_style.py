@@ -52,6 +52,12 @@ def panels(rows: int, columns: int, title: str = "") -> tuple[Figure, list[Axes]
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 
+def titled(result: xr.Dataset, subject: str) -> str:
+    """What a figure shows, after the result's own title if it has one."""
+    title = result.attrs.get("title")
+    return f"{title}: {subject}" if title else subject[:1].upper() + subject[1:]
+
+
 def letter(axes: Sequence[Axes]) -> None:
     """Mark the panels a, b, c, as journals ask."""
     for ax, mark in zip(axes, string.ascii_lowercase, strict=False):
@@ -73,6 +79,13 @@ def literal(text: object) -> str:
 def ordered_colours(count: int) -> Sequence[Any]:
     """Colours from dark to light, for things that have an order."""
     return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, count)))
+
+
+def line_style(number: int, count: int, label: str, most_named: int) -> dict[str, Any]:
+    """For one of `count` lines. Of many, only some are named, as their colours run in order."""
+    colours = CATEGORY_COLOURS if count <= len(CATEGORY_COLOURS) else ordered_colours(count)
+    is_named = number in np.linspace(0, count - 1, most_named).round()
+    return {"color": colours[number], "label": literal(label) if is_named else "_"}
 
 
 def check_figure_path(path: PathLike) -> None:

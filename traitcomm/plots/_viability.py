@@ -6,6 +6,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from traitcomm.plots._axes import add_legend
 from traitcomm.plots._style import (
     THEORY_LINE,
     letter,
@@ -83,7 +84,7 @@ def genetic_erosion(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         ax.plot(case.time, case.fitness, "--", color=style["color"], linewidth=1)
     ax.plot([], [], color="0.25", label="heterozygosity")
     ax.plot([], [], label="fitness", **THEORY_LINE)
-    ax.legend(frameon=False, fontsize="small")
+    add_legend(ax)
     ax.set(xlabel="Time (years)", ylabel="Relative to the start", xmargin=0)
     ax.set_ylim(bottom=0)
     return ax

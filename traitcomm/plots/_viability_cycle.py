@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from traitcomm.plots._axes import add_legend
 from traitcomm.plots._style import (
     THEORY_LINE,
     prepared,
@@ -21,7 +22,7 @@ def age_elasticities(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         ax.plot(case.age, case.elasticity_fecundity, "s--", mfc="white", lw=1, **marks)
     ax.plot([], [], "o-", color="0.25", ms=4, label="survival")
     ax.plot([], [], "s--", color="0.25", ms=4, mfc="white", lw=1, label="fecundity")
-    ax.legend(frameon=False, fontsize="small")
+    add_legend(ax)
     return _by_age(ax, result, "Elasticity of λ")
 
 

@@ -3,16 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from traitcomm._errors import InputError
-from traitcomm.plots._style import (
-    CATEGORY_COLOURS,
-    literal,
-    ordered_colours,
-)
+from traitcomm.plots._axes import add_legend
+from traitcomm.plots._style import line_style, literal
 from traitcomm.population._viability.sweep import cases_of, swept_dimensions
 
 _MAX_LEGEND = 10
@@ -27,18 +23,13 @@ def each_case(result: xr.Dataset, needed: str) -> Iterator[tuple[xr.Dataset, dic
     if count > 1 and "time" not in values.dims and (values == values.isel(first)).all():
         yield result.isel(first), {"color": "0.25", "label": "_"}
         return
-    colours = CATEGORY_COLOURS if count <= len(CATEGORY_COLOURS) else ordered_colours(count)
-    # Of many cases, the key names only some, as their colours run in order.
-    named = set(np.linspace(0, count - 1, _MAX_LEGEND).round())
-    for index, ((labels, case), colour) in enumerate(zip(cases_of(result), colours, strict=False)):
-        label = literal(", ".join(labels)) if index in named else "_"
-        yield case, {"color": colour, "label": label}
+    for number, (labels, case) in enumerate(cases_of(result)):
+        yield case, line_style(number, count, ", ".join(labels), _MAX_LEGEND)
 
 
 def finished(ax: Axes, result: xr.Dataset, xlabel: str, ylabel: str) -> Axes:
     ax.set(xlabel=xlabel, ylabel=ylabel, xmargin=0)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(**key_style(result))
+    add_legend(ax, **key_style(result))
     return ax
 
 
