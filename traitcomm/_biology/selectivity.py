@@ -6,6 +6,18 @@ from traitcomm._arrays import FloatArray, Floats
 from traitcomm._biology.growth import switch
 
 TRAWL_RELATIVE_SIZE = 0.05
+TRAWL_STEEPNESS = 3.0
+
+
+def by_name(
+    name: str, z: Floats, steepness: float, width: float, cell_width: float = 0.0
+) -> FloatArray:
+    """The selectivity of a community's or a stock's gear."""
+    if name == "sigmoid":
+        return sigmoid(z, steepness)
+    if name == "gillnet":
+        return gillnet(z, width)
+    return knife_edge(z, cell_width)
 
 
 def sigmoid(z: Floats, steepness: Floats) -> FloatArray:

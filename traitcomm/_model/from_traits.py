@@ -180,14 +180,9 @@ def _resource(scenario: TraitScenario, grid: Grid, w_cut: float) -> ResourceSpec
 
 def _selectivity(gear: Gear, grid: Grid, w_inf: FloatArray) -> FloatArray:
     size = gear.size or (gear.relative_size or selectivity.TRAWL_RELATIVE_SIZE) * w_inf[:, None]
-    z = grid.w / size
-    match gear.selectivity:
-        case "sigmoid":
-            selected = selectivity.sigmoid(z, gear.steepness)
-        case "knife_edge":
-            selected = selectivity.knife_edge(z, grid.averaging_width)
-        case "gillnet":
-            selected = selectivity.gillnet(z, gear.width)
+    selected = selectivity.by_name(
+        gear.selectivity, grid.w / size, gear.steepness, gear.width, grid.averaging_width
+    )
     low, high = gear.w_inf_range or (0.0, math.inf)
     return selected * ((low <= w_inf) & (w_inf < high))[:, None]
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_serializer, model_validator
 
+from traitcomm._biology.selectivity import TRAWL_STEEPNESS
 from traitcomm._scenario.series import NonNegativeSeries
 from traitcomm._scenario.strict import BadKey, Positive, Strict
 
@@ -23,7 +24,7 @@ class Gear(Strict):
     relative_size: Positive | None = Field(
         None, description="Weight at selection as a share of W∞. Default: 0.05"
     )
-    steepness: Positive = Field(3.0, description="Steepness of the sigmoid")
+    steepness: Positive = Field(TRAWL_STEEPNESS, description="Steepness of the sigmoid")
     width: Positive = Field(1.5, description="Width of the gillnet, in ln w")
     w_inf_range: tuple[_Bound, _Bound] | None = Field(
         None, description="Catch only groups with low ≤ W∞ < high (g); high may be `inf`"

@@ -47,7 +47,8 @@ class Fishery:
                 caught = "anything" if group is None else str(group)
                 raise InputError(f"{scenario.name}: the gear {gear} does not catch {caught}.")
             size = selectivity.TRAWL_RELATIVE_SIZE * model.groups.w_inf[:, None]
-            varied = selectivity.sigmoid(model.grid.w / size, 3.0) * groups[:, None]
+            trawl = selectivity.sigmoid(model.grid.w / size, selectivity.TRAWL_STEEPNESS)
+            varied = trawl * groups[:, None]
             self.target = "the book's trawl"
         elif gears.sum() > 1:
             self.units, self.target = "1", "all gears"

@@ -67,12 +67,8 @@ class LifeHistory:
         return self.a * self.available_energy(w) / w
 
     def selectivity(self, w: FloatArray) -> FloatArray:
-        z = w / self.gear_size
-        if self.gear.selectivity == "sigmoid":
-            return selectivity.sigmoid(z, self.gear.steepness)
-        if self.gear.selectivity == "gillnet":
-            return selectivity.gillnet(z, self.gear.width)
-        return selectivity.knife_edge(z)
+        gear = self.gear
+        return selectivity.by_name(gear.selectivity, w / self.gear_size, gear.steepness, gear.width)
 
     @property
     def recruits_per_ssb(self) -> FloatArray:

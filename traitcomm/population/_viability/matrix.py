@@ -12,7 +12,7 @@ from traitcomm.population._viability.renewal import log, log_ages, log_sum, solv
 from traitcomm.population._viability.variables import VIABILITY_LABELS
 
 # Beyond this, the (class, class) arrays are left out; those by class say the same.
-_MAX_CLASSES_IN_FULL = 500
+MAX_CLASSES_IN_FULL = 500
 
 
 def matrix_analysis(cycle: LifeCycle) -> xr.Dataset:
@@ -45,7 +45,7 @@ def matrix_analysis(cycle: LifeCycle) -> xr.Dataset:
             "stable_age_distribution": ages,
             "reproductive_value": values,
         }
-        if cycle.classes <= _MAX_CLASSES_IN_FULL:
+        if cycle.classes <= MAX_CLASSES_IN_FULL:
             found["matrix"] = cycle.matrix()
             rates["matrix"] = (found["matrix"], np.outer(weighted, ages))
         for name, (rate, sensitivity) in rates.items():

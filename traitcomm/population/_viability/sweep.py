@@ -18,6 +18,7 @@ from traitcomm._scenario.sweep_values import Range
 from traitcomm._studies.sweep.naming import key_coordinate, short_names
 from traitcomm._studies.sweep.sampling import range_values
 from traitcomm.population._viability.life_cycle import LifeCycle
+from traitcomm.population._viability.matrix import MAX_CLASSES_IN_FULL
 from traitcomm.population._viability.plan import MAX_DRAWS, Plan
 from traitcomm.population._viability.schema import Viability
 from traitcomm.population._viability.variables import VIABILITY_LABELS
@@ -66,7 +67,9 @@ def check_sweep_size(cycles: Sequence[LifeCycle], plans: Sequence[Plan], name: s
     draws = sum(p.simulation.replicates * p.values_a_replicate * p.steps for p in plans)
     steps = max((plan.steps for plan in plans), default=0)
     classes = max(cycle.classes for cycle in cycles)
-    size = 8 * len(cycles) * (16 * steps + 10 * classes + 3 * min(classes, 500) ** 2)
+    size = (
+        8 * len(cycles) * (16 * steps + 10 * classes + 3 * min(classes, MAX_CLASSES_IN_FULL) ** 2)
+    )
     if draws > MAX_DRAWS or size > MAX_OUTPUT_BYTES / 2:
         raise InputError(
             f"{name}: sweep: needs {draws:.2g} draws and {size / 1e9:.2g} GB, and the limits are "
