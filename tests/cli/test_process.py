@@ -19,6 +19,7 @@ for command in [[], *([name] for name in sys.argv[1:])]:
         main([*command, "--help"])
     except SystemExit as exit:
         assert exit.code == 0, command
+    assert command or "pydantic" not in sys.modules
 print(*sys.modules)
 """
 
@@ -31,7 +32,7 @@ def test_help_loads_nothing_heavy_and_prints_on_a_plain_terminal():
     )
     assert out.count("Usage: traitcomm") == len(_COMMANDS) + 1
     assert "each log bin of Winf" in out
-    # typer loads pydantic by itself, but no schema may be built.
+    # For a subcommand typer loads pydantic by itself, but no schema may be built.
     assert not (HEAVY | {"traitcomm._scenario.strict"}) & set(out.splitlines()[-1].split())
 
 
