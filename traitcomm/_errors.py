@@ -1,6 +1,7 @@
 """The errors and warnings that users meet."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -19,6 +20,10 @@ class NumericalError(TraitcommError, ArithmeticError):
 
 class InputWarning(UserWarning):
     """The input can be used, but may not say what its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 @contextmanager

@@ -2,8 +2,10 @@
 
 import math
 import re
-import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
+
+from traitcomm._files.names import loose as loose
+from traitcomm._files.names import tidy as tidy
 
 # Spreadsheets and DataFrames give numbers as such; all else is text.
 Cell = str | float
@@ -19,13 +21,6 @@ _WRITTEN_WITH = {
     )
     for mark, other in (".,", ",.")
 }
-
-
-def tidy(text: str) -> str:
-    """Text with one spelling for accents, single spaces, and no invisible marks."""
-    if not text.isascii():
-        text = re.sub("[\u200b-\u200f\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))
-    return " ".join(text.split())
 
 
 def as_text(cell: Cell) -> str:
@@ -58,22 +53,3 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The marks that these cells show beyond doubt: 0,5 does, and 1,234 does not."""
     marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
     return {mark for found in map(readings, marked) if len(found) == 1 for mark in found}
-
-
-def loose(name: str) -> str:
-    """A name without case or punctuation, which R changes: `Blue whiting` to `Blue.whiting`."""
-    return re.sub(r"[\W_]", "", name.casefold()) or name
-
-
-def find_name(given: str, names: Collection[str]) -> str | None:
-    """The one name that `given` means: exactly, else but for case, else but for punctuation."""
-    if given in names:
-        return given
-    given = tidy(given)
-    for same in (str.casefold, loose):
-        wanted = same(given)
-        found = [name for name in names if same(name) == wanted]
-        if found:
-            return found[0] if len(found) == 1 else None
-    # R puts an X before a name that starts with a digit.
-    return find_name(given[1:], names) if re.match(r"X\d", given) else None

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from traitcomm._errors import InputError
-from traitcomm._files.cells import Row, is_number, tidy
+from traitcomm._files.cells import Row, is_number
+from traitcomm._files.names import tidy
 from traitcomm._files.text import read_text
 
 MAX_TABLE_CELLS = 2_000_000

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from traitcomm._errors import InputError, suggest
-from traitcomm._files.cells import Cell, Row, find_name, tidy
+from traitcomm._files.cells import Cell, Row
 from traitcomm._files.delimited import check_cell_count
+from traitcomm._files.names import find_name, tidy
 
 MAX_UNPACKED_BYTES = 100_000_000
 

@@ -16,10 +16,10 @@ from traitcomm._files.cells import (
     decimal_marks,
     is_missing,
     is_number,
-    loose,
     readings,
 )
 from traitcomm._files.delimited import check_cell_count, delimited_rows
+from traitcomm._files.names import loose
 from traitcomm._files.sheets import frame_rows, workbook_rows
 from traitcomm._files.text import read_bytes
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from traitcomm._files.names import find_name
+
 
 def existing_key(table: Mapping[str, Any], key: str) -> str:
-    if key in table:
-        return key
-    return next((known for known in table if known.casefold() == key.casefold()), key)
+    return find_name(key, table, only_case=True) or key
 
 
 def is_section(value: Any) -> bool:

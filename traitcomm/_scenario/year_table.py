@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from traitcomm._errors import suggest
-from traitcomm._files.cells import find_name
+from traitcomm._files.names import find_name
 from traitcomm._files.tables import Table, read_table
 
 _YEAR_HEADINGS = ("year", "years", "time", "yr", "date")

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from traitcomm._errors import suggest
-from traitcomm._files.cells import find_name
+from traitcomm._files.names import find_name
 from traitcomm._scenario.species.columns import OBSERVATION_TABLE
 from traitcomm._scenario.species.rows import rows_from
 from traitcomm._scenario.strict import NonNegative, Positive, Strict

@@ -5,7 +5,8 @@ from collections.abc import Collection
 from typing import Any
 
 from traitcomm._errors import suggest
-from traitcomm._files.cells import as_text, find_name
+from traitcomm._files.cells import as_text
+from traitcomm._files.names import find_name
 from traitcomm._files.tables import is_table
 from traitcomm._scenario.layers import resolve_path
 from traitcomm._scenario.series import YearlyValue, parse_series

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from traitcomm._errors import suggest
-from traitcomm._files.cells import find_name
+from traitcomm._files.names import find_name
 from traitcomm._scenario.species.columns import FISHING, SELECTIVITIES
 from traitcomm._scenario.species.defaults import require_rising
 from traitcomm._scenario.species.keys import BLANK

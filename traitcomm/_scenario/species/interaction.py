@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from traitcomm._errors import suggest
-from traitcomm._files.cells import find_name
+from traitcomm._files.names import find_name
 from traitcomm._files.tables import Table, is_table
 from traitcomm._scenario.species.columns import INTERACTION
 from traitcomm._scenario.species.rows import open_table, warn

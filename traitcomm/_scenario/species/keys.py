@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from traitcomm._errors import suggest
-from traitcomm._files.cells import find_name, tidy
+from traitcomm._files.names import find_name, tidy
 from traitcomm._scenario.species.columns import FISHING, INTERACTION, SPECIES_VALUES
 from traitcomm._scenario.species.efforts import stored_series
 from traitcomm._scenario.species.rows import checked_value, known_column

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from traitcomm._errors import InputWarning, suggest
-from traitcomm._files.cells import loose
+from traitcomm._files.names import loose
 from traitcomm._files.tables import Table, is_table, read_table
 from traitcomm._scenario.layers import resolve_path
 from traitcomm._scenario.species.columns import (

@@ -3,7 +3,7 @@
 from typing import Any
 
 from traitcomm._errors import suggest
-from traitcomm._files.cells import find_name
+from traitcomm._files.names import find_name
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.species.columns import FISHING, GEAR_TABLE, SPECIES_TABLE
 from traitcomm._scenario.species.efforts import effort_from
