@@ -20,6 +20,7 @@ def test_the_wheel_runs_outside_the_checkout_with_nowhere_to_write(tmp_path):
         wheel.extractall(tmp_path)
     package = tmp_path / "traitcomm"
     assert (package / "py.typed").exists() and (package / "_report" / "page.css").exists()
+    assert all((package / path.relative_to(ROOT)).exists() for path in ROOT.glob("scenarios/*"))
     # A file in the place of each cache folder stops root too, which permissions would not.
     (blocked := package / "_solve" / "compiled" / "__pycache__").touch()
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"), str(blocked))

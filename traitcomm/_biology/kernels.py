@@ -1,10 +1,26 @@
 """Preferences for prey, as functions of x = ln(predator weight / prey weight)."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray
+from traitcomm._arrays import FloatArray, Floats
+
+_TRUNCATED_AT = 3  # σ above ln β
+
+# Each gives the preference, and the x from which and up to which it holds. After x, each argument
+# is a column of the species table.
+SHAPES: dict[str, Callable[..., tuple[Floats, float, float]]] = {
+    "lognormal": lambda x, beta, sigma: (lognormal(x, beta, sigma), 0, math.inf),
+    "truncated_lognormal": lambda x, beta, sigma: (
+        lognormal(x, beta, sigma), 0, math.log(beta) + _TRUNCATED_AT * sigma
+    ),
+    "box": lambda x, ppmr_min, ppmr_max: (1, math.log(max(ppmr_min, 1)), math.log(ppmr_max)),
+    "power_law": lambda x, kernel_exp, kernel_l_l, kernel_u_l, kernel_l_r, kernel_u_r: (
+        power_law(x, kernel_exp, kernel_l_l, kernel_u_l, kernel_l_r, kernel_u_r), 0, math.inf
+    ),
+}  # fmt: skip
 
 
 def lognormal(x: FloatArray, beta: float, sigma: float) -> FloatArray:

@@ -8,7 +8,9 @@ from typing import Any
 from traitcomm._errors import InputError, suggest
 from traitcomm._files.atomic import check_writable, make_folder, replacing
 
-FOLDER = Path(__file__).parent.parent / "scenarios"
+_PACKAGE = Path(__file__).parents[1]
+# A wheel holds them inside the package, and a checkout beside it.
+FOLDER = (_PACKAGE if any(_PACKAGE.glob("scenarios/*.toml")) else _PACKAGE.parent) / "scenarios"
 
 
 def bundled() -> dict[str, Path]:

@@ -1,8 +1,10 @@
 """The columns of species and gear tables, under mizer's names, with their rules and defaults."""
 
+import inspect
 import math
 from typing import Any, NamedTuple
 
+from traitcomm._biology import kernels, selectivity
 from traitcomm._errors import suggest
 from traitcomm._files.cells import is_missing, loose, tidy
 
@@ -10,25 +12,17 @@ Value = float | str
 # JSON has no infinity, so a scenario holds this in its place.
 UNLIMITED = 1e300
 
-KERNELS = {
-    "lognormal": ("beta", "sigma"),
-    "truncated_lognormal": ("beta", "sigma"),
-    "box": ("ppmr_min", "ppmr_max"),
-    "power_law": ("kernel_exp", "kernel_l_l", "kernel_u_l", "kernel_l_r", "kernel_u_r"),
-}
+# The columns that each shape needs are its formula's arguments.
+KERNELS, SELECTIVITIES = (
+    {name: tuple(inspect.signature(formula).parameters)[1:] for name, formula in shapes.items()}
+    for shapes in (kernels.SHAPES, selectivity.SPECIES_SHAPES)
+)
 STOCK_RECRUITMENT = {
     "beverton_holt": ("R_max",),
     "ricker": ("ricker_b",),
     "shepherd": ("sheperd_b", "sheperd_c"),
     "constant": ("constant_reproduction",),
     "none": (),
-}
-SELECTIVITIES = {
-    "knife_edge": ("knife_edge_size",),
-    "knife_edge_length": ("knife_edge_length",),
-    "sigmoid_weight": ("sigmoidal_weight", "sigmoidal_sigma"),
-    "sigmoid_length": ("l25", "l50"),
-    "double_sigmoid_length": ("l25", "l50", "l50_right", "l25_right"),
 }
 _MIZER_CHOICES = {
     "bevertonholtrdd": "beverton_holt",
