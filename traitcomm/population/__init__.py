@@ -1,7 +1,7 @@
 """One stock on its own: demography, reference points, offspring size and viability."""
 
 from traitcomm._biology.theory import physiological_mortality
-from traitcomm.population._stock.assessment import compare_kinds, stock
+from traitcomm.population._stock.assessment import compare_kinds, growth_curves, stock
 from traitcomm.population._stock.field import (
     growth_coefficient_from_k,
     length_at_age,
@@ -9,7 +9,6 @@ from traitcomm.population._stock.field import (
     physiological_mortality_from_m,
     weight_from_length,
 )
-from traitcomm.population._stock.growth_curves import growth_curves
 from traitcomm.population._stock.offspring import FIRST_PHASE_END, offspring_size
 from traitcomm.population._stock.table import stock_table
 from traitcomm.population._viability.analysis import load_viability, viability

@@ -15,8 +15,8 @@ from traitcomm._studies.calibration.targets import modelled
 
 HOPELESS = 1000.0  # a shortage of eggs that no refinement of the fit will make up
 _NOTHING = 1e-30  # of an observation
-_NUDGE = 1e-6
-_ROOM = 400
+_DIFFERENCE_STEP = 1e-6
+_KRYLOV_SIZE = 400
 _SLOPE_TOLERANCE = 1e-5
 
 
@@ -67,22 +67,22 @@ class Point:
 
     def slopes(self) -> FloatArray:
         """d misses / d unknowns, by the implicit-function theorem: one linear solve for each."""
-        problem, system = self.problem, LinearSystem(self.community, _ROOM)
+        problem, system = self.problem, LinearSystem(self.community, _KRYLOV_SIZE)
         system.hold_replacement(self.environment, self.response)
         columns = []
         for index in np.flatnonzero(problem.free):
             x, community, push = self.x.copy(), self.community, np.zeros(self.community.size)
-            x[index] += _NUDGE
+            x[index] += _DIFFERENCE_STEP
             if index < problem.count:
                 push[community.recruits.start + index] = 1.0
             elif index < problem.size - 1:
                 community = self._community_at(x)
-                push = (community.respond(self.environment) - self.response) / _NUDGE
+                push = (community.respond(self.environment) - self.response) / _DIFFERENCE_STEP
             system.terms.known[0] = 0
             shift = system.solve(system.terms.weight * push, _SLOPE_TOLERANCE)[0]
-            environment = self.environment + _NUDGE * shift * system.terms.unit
+            environment = self.environment + _DIFFERENCE_STEP * shift * system.terms.unit
             columns.append(Point(problem, x, community, environment).misses - self.misses)
-        return np.nan_to_num(np.transpose(columns) / _NUDGE)
+        return np.nan_to_num(np.transpose(columns) / _DIFFERENCE_STEP)
 
     def _community_at(self, x: FloatArray) -> Community:
         return Community(self.problem.model_at(x), self.problem.schedule)

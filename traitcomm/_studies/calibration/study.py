@@ -1,5 +1,6 @@
-"""`calibrate`, and its result."""
+"""`calibrate`, and its result: each target, why it was missed, and what else to know."""
 
+import math
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -7,18 +8,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from traitcomm._errors import InputError, naming
+from traitcomm._errors import InputError, NumericalError, naming
 from traitcomm._results.dataset import attributes
 from traitcomm._results.steady import equilibrium_of, steady_dataset
 from traitcomm._results.variables import DESCRIPTIONS, described
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.species import SpeciesScenario
 from traitcomm._scenario.species.calibration import Calibration
+from traitcomm._solve.stability import leading_eigenvalues
 from traitcomm._solve.steady import Equilibrium
 from traitcomm._solve.stepping import Progress
-from traitcomm._studies.calibration.changes import Change, changes_of
-from traitcomm._studies.calibration.problem import Problem
-from traitcomm._studies.calibration.reasons import reason_for_miss, remarks
+from traitcomm._studies.calibration.changes import changes_of
+from traitcomm._studies.calibration.problem import (
+    GROWTH_RANGE,
+    KAPPA_RANGE,
+    MOST_FISHING,
+    Problem,
+)
 from traitcomm._studies.calibration.search import Fit, search
 from traitcomm._studies.calibration.targets import modelled
 
@@ -27,6 +33,7 @@ _UNITS = {
     "yield": DESCRIPTIONS["catch_rate"][1],
     "age_mat": "year",
 }
+_HOPELESS_EREPRO = 100.0
 
 
 def calibrate(
@@ -64,11 +71,16 @@ def calibrate(
     # Solved afresh, so that what is reported is what the fitted scenario gives by itself.
     equilibrium = equilibrium_of(fitted)
     state = steady_dataset(fitted, equilibrium)
-    own = xr.merge((_by_target(problem, found, equilibrium), _by_parameter(changes)))
-    result = own.assign(state.data_vars)
+    columns = {
+        "parameter": (np.array([change.key for change in changes], dtype=str), "scenario key"),
+        "before": ([change.before for change in changes], "value before, in the key's units"),
+        "after": ([change.after for change in changes], "fitted value, in the key's units"),
+    }
+    result = _by_target(problem, found, equilibrium).assign(_along("parameter", columns))
+    result = result.assign(state.data_vars)
     result.attrs = attributes("calibration", fitted) | {
         "tolerance": problem.settings.tolerance,
-        "remarks": "\n".join(remarks(problem, found, equilibrium)),
+        "remarks": "\n".join(_remarks(problem, found, equilibrium)),
     }
     return result.assign_coords(state.coords)
 
@@ -78,7 +90,7 @@ def _by_target(problem: Problem, fit: Fit, equilibrium: Equilibrium) -> xr.Datas
     values = modelled(targets, equilibrium.community.model, problem.schedule, equilibrium.record)
     miss = values / problem.observed - 1
     met = np.abs(miss) <= problem.settings.tolerance
-    reasons = ["" if ok else reason_for_miss(problem, fit, index) for index, ok in enumerate(met)]
+    reasons = ["" if ok else _reason_for_miss(problem, fit, index) for index, ok in enumerate(met)]
     names = list(problem.scenario.web.species)
     gears = ["" if target.gear is None else model.gears[target.gear] for target in targets]
     labels = {
@@ -97,17 +109,77 @@ def _by_target(problem: Problem, fit: Fit, equilibrium: Equilibrium) -> xr.Datas
     return xr.Dataset(*(_along("target", part) for part in (columns, labels)))
 
 
-def _by_parameter(changes: list[Change]) -> xr.Dataset:
-    columns = {
-        "parameter": (np.array([change.key for change in changes], dtype=str), "scenario key"),
-        "before": ([change.before for change in changes], "value before, in the key's units"),
-        "after": ([change.after for change in changes], "fitted value, in the key's units"),
-    }
-    return xr.Dataset(_along("parameter", columns))
-
-
 def _along(dimension: str, columns: dict[str, Any]) -> dict[str, xr.Variable]:
     return {
         name: described(dimension, np.array(values), long_name, "1")
         for name, (values, long_name) in columns.items()
     }
+
+
+def _reason_for_miss(problem: Problem, fit: Fit, index: int) -> str:
+    target, asked = problem.targets[index], problem.settings.fit
+    limited, free = problem.parts(problem.at_limit(fit.point.x)), problem.parts(problem.free)
+    own = problem.owners == target.species
+    adjustable = free.catchability[own].any()
+    if target.left_out:
+        return target.left_out
+    if index in fit.needs:
+        return _shortage(fit.needs[index], asked)
+    if not problem.weights[index]:
+        return f"infeasible: needs a fishing mortality above {MOST_FISHING:g} a year"
+    if abs(fit.point.misses[index]) <= math.log1p(problem.settings.tolerance) / 2:
+        return "met in another equilibrium than the one that this scenario reaches"
+    if not target.is_amount:
+        if limited.growth[target.species]:
+            return f"h has reached its limit, a factor of {GROWTH_RANGE:g}"
+        if "h" not in asked:
+            return "add h to the fit"
+    elif not problem.fitted[target.species]:
+        return 'stock_recruitment is "none", so there is no R_max to fit'
+    elif np.count_nonzero(problem.weights[own & problem.amounts]) > 1 and not adjustable:
+        advice = "" if "catchability" in asked else "; add catchability to the fit"
+        return f"at odds with this species' other observations{advice}"
+    return "at odds with the other observations"
+
+
+def _remarks(problem: Problem, fit: Fit, equilibrium: Equilibrium) -> list[str]:
+    scenario, asked, free = problem.scenario, problem.settings.fit, problem.parts(problem.free)
+    notes = []
+    if not fit.converged:
+        notes.append("The search stopped at its limit of trials, so a closer fit may exist.")
+    if "h" in asked and not free.growth.any():
+        notes.append("h is unchanged: it needs an age_mat or a k_vb to be fitted to.")
+    if "catchability" in asked and not np.isfinite(problem.parts(problem.upper).catchability).any():
+        notes.append("Catchability is unchanged: it needs both the biomass and yield of a species.")
+    if "kappa" in asked and not free.kappa[0] and problem.amounts.any():
+        notes.append("No observation is left to settle kappa, so it only follows their total.")
+    if problem.at_limit(fit.point.x)[-1]:
+        notes.append(f"kappa has reached its limit, a factor of {KAPPA_RANGE:g}: do not fit it.")
+    forcing = scenario.forcing
+    series = (*scenario.efforts.values(), forcing.temperature, forcing.resource_capacity)
+    if any(isinstance(table, dict) for table in series):
+        end = scenario._timeline.start + scenario._timeline.years
+        notes.append(f"Effort and forcing are held at their values at the run's end, {end:g}.")
+    if lost := [
+        n for n, out in zip(scenario.web.species, equilibrium.excluded, strict=True) if out
+    ]:
+        notes.append(f"These species cannot persist: {', '.join(lost)}.")
+    if _is_unstable(equilibrium):
+        notes.append("The steady state is unstable, so a run will not settle on it.")
+    return notes
+
+
+def _shortage(needed: float, asked: tuple[str, ...]) -> str:
+    if needed < 1:
+        return f"needs erepro above {needed:.3g}; add erepro to the fit"
+    if needed < _HOPELESS_EREPRO:
+        return f"infeasible: needs erepro = {needed:.3g}, above 1"
+    advice = "" if "kappa" in asked else "; check the units, or add kappa to the fit"
+    return f"infeasible: too few would live to spawn{advice}"
+
+
+def _is_unstable(equilibrium: Equilibrium) -> bool:
+    try:
+        return bool((leading_eigenvalues(equilibrium, 1).real > 0).any())
+    except NumericalError:
+        return False

@@ -11,13 +11,15 @@ from traitcomm._results.sensitivity import OUTPUTS
 from traitcomm._results.variables import DESCRIPTIONS, described, standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._solve.stepping import Progress
-from traitcomm._studies.convergence.search import (
-    group_series,
-    reference,
-    sufficient,
+from traitcomm._studies.convergence.trials import (
+    ORDER,
+    Outcome,
+    Trials,
+    extrapolated_limit,
+    largest,
+    sufficient_setting,
     without_step_error,
 )
-from traitcomm._studies.convergence.trials import ORDER, Outcome, Trials, largest
 
 _REFINEMENTS = (1, 2, 4)
 
@@ -40,7 +42,7 @@ def converge(
             f"tolerance: must be a share from 1e-8 to below 1, such as 0.01, not {tolerance:g}."
         )
     trials = Trials(scenario, steady, progress)
-    truth, doubt = reference(trials, tolerance)
+    truth, doubt = extrapolated_limit(trials, tolerance)
     own = trials[trials.own]
     found = {}
     for name, error in zip(OUTPUTS, own.error_against(truth), strict=True):
@@ -87,7 +89,19 @@ def _by_source(trials: Trials, truth: Outcome) -> dict[str, xr.Variable]:
 
 
 def _by_groups(trials: Trials, tolerance: float) -> dict[str, xr.Variable]:
-    counts, errors = group_series(trials)
+    """The error of the community's totals as the spacing of its groups is halved."""
+    community = getattr(trials.scenario, "community", None)
+    if community is None or community.w_inf or community.r_max or trials.scenario.run.initial:
+        return {}  # The groups are not slices of a continuum of W∞.
+    counts = [(community.groups - 1) * 2**level + 1 for level in range(5)]
+    settings = [trials.own, *(trials.own._replace(groups=count) for count in counts[1:])]
+    settings = list(filter(trials.affordable, settings))
+    if len(settings) < 3:
+        return {}
+    totals = np.array([trials[setting].values.sum(axis=1) for setting in settings])
+    # The end groups reach half a spacing past the range, so totals converge at first order.
+    limit = 2 * totals[-1] - totals[-2]
+    counts, errors = counts[: len(totals)], totals / np.where(limit > 0, limit, np.nan) - 1
     if np.isnan(errors).all():
         return {}
     sizes = np.nan_to_num(largest(errors))
@@ -109,7 +123,7 @@ def _advice(trials: Trials, truth: Outcome, tolerance: float) -> dict[str, xr.Va
     """A tolerance of 0 is one that the reference is too uncertain to vouch for."""
     settings, errors = [], []
     for scheme in ORDER:
-        found = sufficient(trials, truth, scheme, tolerance) if tolerance else None
+        found = sufficient_setting(trials, truth, scheme, tolerance) if tolerance else None
         keys = trials.keys(found[0]) if found else {}
         settings.append(" ".join(f"{key}={value}" for key, value in keys.items()))
         errors.append(found[1] if found else math.nan)

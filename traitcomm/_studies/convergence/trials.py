@@ -1,4 +1,4 @@
-"""One scenario at other numerical settings, and how far its outputs lie from a reference."""
+"""One scenario at finer settings: their limit, and a setting that comes near enough to it."""
 
 import math
 from dataclasses import dataclass
@@ -22,6 +22,11 @@ ORDER = {"upwind": 1, "second_order": 2}
 _AFFORDABLE = 1e10  # operations: some seconds
 _STEPS_IN_A_STEADY_STATE = 1000
 _USUAL_TRIALS = 14
+_COARSEST_REFERENCE = 0.05, 0.1  # cell width in ln w, and time step
+_MARGIN = 0.85  # of the tolerance, since errors follow their order only roughly
+_MAX_TRIES = 4
+# Divisions of a decimal time step that leave it a short decimal.
+_ROUND_DIVISIONS = sorted(unit * 10**power for power in range(6) for unit in (1, 2, 4, 5))
 
 
 class Setting(NamedTuple):
@@ -44,7 +49,7 @@ class Outcome:
         nothing = (truth.excluded & self.excluded) | ((truth.values == 0) & (self.values == 0))
         return np.where(nothing, math.nan, error)
 
-    def beyond(self, coarse: "Outcome", order: float) -> "Outcome":
+    def extrapolated(self, coarse: "Outcome", order: float) -> "Outcome":
         """Richardson's extrapolation from a setting twice as coarse, in logarithms."""
         both = (self.values > 0) & (coarse.values > 0) & ~self.excluded & ~coarse.excluded
         ratio = np.divide(self.values, coarse.values, out=np.ones_like(self.values), where=both)
@@ -105,3 +110,75 @@ def largest(errors: FloatArray) -> FloatArray:
 
 def worst(errors: FloatArray) -> float:
     return float(np.nan_to_num(largest(errors.ravel())))
+
+
+def extrapolated_limit(trials: Trials, tolerance: float) -> tuple[Outcome, float]:
+    """The limit of fine cells and steps, and a bound on its own relative error.
+
+    It is extrapolated from two second-order results. What the extrapolation changed is the error
+    of the finer one, and so more than remains.
+    """
+    width, step = _COARSEST_REFERENCE
+    coarse = Setting(
+        "second_order",
+        2.0 ** max(math.ceil(math.log2(trials.model.grid.log_step / width)), 0),
+        2 ** max(math.ceil(math.log2(trials.scenario.run.dt / step)), 0),
+    )
+    while coarse.cells > 1 and not trials.affordable(_doubled(coarse)):
+        coarse = coarse._replace(cells=coarse.cells / 2)
+    earlier = math.inf
+    while True:
+        fine = _doubled(coarse)
+        limit = trials[fine].extrapolated(trials[coarse], order=2)
+        doubt = worst(trials[fine].error_against(limit))
+        enough = doubt < min(tolerance, worst(trials[trials.own].error_against(limit))) / 3
+        if enough or doubt > earlier / 1.5 or not trials.affordable(_doubled(fine)):
+            return limit, doubt
+        coarse, earlier = fine, doubt
+
+
+def without_step_error(trials: Trials, setting: Setting) -> Outcome:
+    """The limit of short time steps, on the same cells."""
+    if trials.steady:
+        return trials[setting]
+    halved = trials[setting._replace(steps=2 * setting.steps)]
+    return halved.extrapolated(trials[setting], ORDER[setting.scheme])
+
+
+def sufficient_setting(
+    trials: Trials, truth: Outcome, scheme: str, tolerance: float
+) -> tuple[Setting, float] | None:
+    """A setting that was run and found within the tolerance, with its error; None if too costly."""
+    setting, order = Setting(scheme), ORDER[scheme]
+    for _ in range(_MAX_TRIES):
+        if (error := worst(trials[setting].error_against(truth))) <= tolerance:
+            return setting, error
+        in_time = without_step_error(trials, setting)
+        from_steps = worst(trials[setting].error_against(in_time))
+        allowed = _MARGIN * tolerance
+        # Halving the cells costs about as much as halving the step, so neither takes it all.
+        step_budget = min(from_steps, allowed / 2)
+        steps = setting.steps * (from_steps / step_budget if from_steps else 1) ** (1 / order)
+        excess = worst(in_time.error_against(truth)) / (allowed - step_budget)
+        setting = Setting(
+            scheme,
+            _rounded_cells(trials, setting.cells * max(excess, 1) ** (1 / order)),
+            next((count for count in _ROUND_DIVISIONS if count >= steps), _ROUND_DIVISIONS[-1]),
+        )
+        if not trials.affordable(setting):
+            break
+    return None
+
+
+def _doubled(setting: Setting) -> Setting:
+    return setting._replace(cells=2 * setting.cells, steps=2 * setting.steps)
+
+
+def _rounded_cells(trials: Trials, cells: float) -> float:
+    """At least so many, such that grid.expansion has two digits."""
+    if cells == 1:
+        return cells
+    log_step = trials.model.grid.log_step
+    expansion = math.expm1(log_step / cells)
+    unit = 10.0 ** (math.floor(math.log10(expansion)) - 1)
+    return log_step / math.log1p(math.floor(expansion / unit + 1e-9) * unit)

@@ -1,13 +1,14 @@
-"""The yield curve, as a Dataset."""
+"""The yield curve, with the peaks and collapses that lie between its efforts."""
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.optimize import minimize_scalar
 
+from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError, NumericalError
 from traitcomm._results.dataset import attributes, group_coordinates
 from traitcomm._results.variables import described, standard
@@ -15,12 +16,14 @@ from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._solve.stability import StabilityUnknown, leading_eigenvalues
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.msy.fishery import Fishery, Point
-from traitcomm._studies.msy.landmarks import collapse_efforts, peak
 
 DEPLETED = 0.2  # of unfished SSB
 MAX_POINTS = 1000
 _FIRST_REACH, _LAST_REACH = 2.0, 16.0  # as the greatest fishing mortality, 1/year
 _RATE = "g m-3 year-1"
+Curve = dict[float, Point]  # by rising effort, where a steady state was found
+
+_PRECISION = 1e-4  # of the effort
 
 
 def msy(
@@ -53,15 +56,15 @@ def msy(
         raise NumericalError(f"{scenario.name}: too few steady states were found for a curve.")
 
     found = _along_curve(tried, unfished)
-    fmsy, best = peak(fishery, curve, lambda point: float(point.yields.sum()))
+    fmsy, best = _peak(fishery, curve, slice(None))
     peaks = []
     for index in range(groups):
-        peaks.append(peak(fishery, curve, partial(_own_yield, index)))
+        peaks.append(_peak(fishery, curve, index))
         report(points + index + 1, points + groups)
     own_msy = [point.yields[index] if point else math.nan for index, (_, point) in enumerate(peaks)]
     left = _ssb_share(best, unfished) if best else np.full(groups, math.nan)
     depleted = float(np.sum(left < DEPLETED)) if best else math.nan
-    units, collapse = fishery.units, collapse_efforts(fishery, curve)
+    units, collapse = fishery.units, _collapse_efforts(fishery, curve)
     found |= {
         "fmsy": described((), fmsy, "effort of the greatest total yield", units),
         "msy": described((), best.yields.sum() if best else math.nan, "greatest yield", _RATE),
@@ -121,10 +124,6 @@ def _along_curve(tried: dict[float, Point | None], unfished: Point) -> dict[str,
     }
 
 
-def _own_yield(group: int, point: Point) -> float:
-    return float(point.yields[group])
-
-
 def _ssb_share(point: Point, unfished: Point) -> Any:
     return point.ssb / np.where(unfished.ssb > 0, unfished.ssb, math.nan)
 
@@ -134,3 +133,55 @@ def _growth_rate(point: Point) -> float:
         return float(leading_eigenvalues(point.equilibrium, 1).real.max(initial=-math.inf))
     except StabilityUnknown:
         return math.nan
+
+
+def _peak(fishery: Fishery, curve: Curve, groups: int | slice) -> tuple[float, Point | None]:
+    """The effort of these groups' greatest yield. NaN if there is none within the curve."""
+
+    def yield_of(point: Point) -> float:
+        return float(point.yields[groups].sum())
+
+    efforts, yields = list(curve), [yield_of(point) for point in curve.values()]
+    best = int(np.argmax(yields))
+    if best == len(efforts) - 1:
+        return math.nan, None
+    tried = {efforts[best]: curve[efforts[best]]}
+
+    def loss(effort: float) -> float:
+        if (point := fishery.at(effort, near=curve[efforts[best]])) is None:
+            return 0.0
+        tried[effort] = point
+        return -yield_of(point)
+
+    # With no yield at any effort of the curve, a peak may still hide before the first.
+    if yields[best] > 0 or yield_of(fishery.at(_PRECISION * efforts[1]) or tried[efforts[0]]) > 0:
+        low, high = efforts[max(best - 1, 0)], efforts[best + 1]
+        while yields[best] == 0 and loss(high / 2) == 0 and high > _PRECISION * efforts[1]:
+            high /= 2
+        options = {"xatol": _PRECISION * high}
+        minimize_scalar(loss, bounds=(low, high), method="bounded", options=options)
+    effort = max(tried, key=lambda effort: yield_of(tried[effort]))
+    return (effort, tried[effort]) if yield_of(tried[effort]) > 0 else (math.nan, None)
+
+
+def _collapse_efforts(fishery: Fishery, curve: Curve) -> FloatArray:
+    """For each group, the least effort at which it goes from present to excluded, or NaN."""
+    efforts = list(curve)
+    excluded = np.array([point.equilibrium.excluded for point in curve.values()])
+    found = np.full(excluded.shape[1], np.nan)
+    # Backwards, so that the first collapse of a group is the one that stands.
+    for group, step in dict(
+        np.argwhere(excluded[1:] & ~excluded[:-1])[::-1, ::-1].tolist()
+    ).items():
+        low, high, near = efforts[step], efforts[step + 1], curve[efforts[step]]
+        # Not SciPy's bisect: each state starts from the last that kept the group, and may fail.
+        while high - low > _PRECISION * efforts[step + 1]:
+            middle = (low + high) / 2
+            if (point := fishery.at(middle, near)) is None:
+                break
+            if point.equilibrium.excluded[group]:
+                high = middle
+            else:
+                low, near = middle, point
+        found[group] = (low + high) / 2
+    return found

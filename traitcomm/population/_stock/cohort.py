@@ -19,7 +19,7 @@ Rows = IntArray | slice
 ALL_ROWS = slice(None)
 
 # exp(-this) counts as nothing. Two such factors do not underflow, which would be slow.
-_FAINT = 350.0
+_NEGLIGIBLE_LOG = 350.0
 _ORDER = 6
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
 # Takes values at the nodes to integrals from the start of the panel up to each node.
@@ -80,7 +80,7 @@ class Cohort:
     def _terms(self) -> FloatArray:
         """(stock, SSB or catchable, point): what each point adds when there is no fishing."""
         terms = self._weights * np.exp(-self.track.hazard)[:, None]
-        return np.where(terms > np.exp(-_FAINT), terms, 0)
+        return np.where(terms > np.exp(-_NEGLIGIBLE_LOG), terms, 0)
 
     @cached_property
     def _log_ssb(self) -> FloatArray:
@@ -97,7 +97,7 @@ class Cohort:
             self.track.exposure[rows], -effort[:, None], out=self._work[: len(effort)]
         )
         work[:, -1] += self._log_share_of_last_stretch(effort, rows, 0.0)
-        np.exp(np.maximum(work, -_FAINT, out=work), out=work)
+        np.exp(np.maximum(work, -_NEGLIGIBLE_LOG, out=work), out=work)
         ssb, catchable = np.einsum("skp,sp->ks", self._terms[rows], work)
         return ssb, effort * catchable
 
@@ -107,7 +107,7 @@ class Cohort:
         exponent -= r[:, None] * self.track.age[rows]
         exponent[:, -1] += self._log_share_of_last_stretch(effort, rows, r)
         top = exponent.max(axis=1, keepdims=True)
-        return top[:, 0] + np.log(np.exp(np.maximum(exponent - top, -_FAINT)).sum(axis=1))
+        return top[:, 0] + np.log(np.exp(np.maximum(exponent - top, -_NEGLIGIBLE_LOG)).sum(axis=1))
 
     def _log_share_of_last_stretch(self, effort: FloatArray, rows: Rows, r: Floats) -> FloatArray:
         """ln((1 - exp(-decay)) / decay), in a form that also holds for a large negative decay."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from traitcomm._arrays import FloatArray
 from traitcomm._biology import selectivity
-from traitcomm._biology.growth import allocation, maturity
+from traitcomm._biology.growth import allocation, consumption_coefficient, maturity
 from traitcomm.population._stock.schema import GrowthForm, Stock, StockGear
 
 
@@ -74,3 +74,19 @@ class LifeHistory:
     def recruits_per_ssb(self) -> FloatArray:
         """Recruits a year from 1 g of spawners, before density dependence: εR εegg A W^(n-1)/w0."""
         return self.eps_r * self.eps_egg * self.pace / self.w_egg
+
+    @property
+    def approximate_age_at_maturation(self) -> FloatArray:
+        """(ηm W)^(1-n) / (A (1-n)), in years."""
+        return self.eta_m ** (1 - self.n) / (self.pace * (1 - self.n))
+
+    @property
+    def approximate_growth_rate(self) -> FloatArray:
+        """A (1-n) W^(n-1) ((1-a) ln(W/w0) + ln(εegg εR)), per year (eq. 8.1)."""
+        log_r0 = (1 - self.a) * np.log(self.w_inf / self.w_egg) + np.log(self.eps_egg * self.eps_r)
+        return self.pace * (1 - self.n) * log_r0
+
+    def maximum_intake(self, w: FloatArray) -> FloatArray:
+        """h w^n, in g per year."""
+        traits = self.growth_coefficient, self.eps_a, self.f0, self.fc
+        return np.vectorize(consumption_coefficient)(*traits) * w**self.n
