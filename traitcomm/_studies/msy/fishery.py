@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from traitcomm._arrays import BoolArray, FloatArray
-from traitcomm._biology import selectivity
 from traitcomm._errors import InputError, NumericalError, suggest
+from traitcomm._files.names import find_name
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import steady_schedule
 from traitcomm._results.dataset import totals
 from traitcomm._results.reopen import weight_label
+from traitcomm._scenario.gears import Selection
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.steady import Equilibrium, solve_steady
 
@@ -46,9 +47,8 @@ class Fishery:
             if gear is not None:
                 caught = "anything" if group is None else str(group)
                 raise InputError(f"{scenario.name}: the gear {gear} does not catch {caught}.")
-            size = selectivity.TRAWL_RELATIVE_SIZE * model.groups.w_inf[:, None]
-            trawl = selectivity.sigmoid(model.grid.w / size, selectivity.TRAWL_STEEPNESS)
-            varied = trawl * groups[:, None]
+            size = Selection().weight(model.groups.w_inf[:, None])
+            varied = Selection().selected(model.grid.w / size) * groups[:, None]
             self.target = "the book's trawl"
         elif gears.sum() > 1:
             self.units, self.target = "1", "all gears"
@@ -100,9 +100,6 @@ def _group_names(model: Model) -> tuple[str, ...]:
 
 
 def _position(name: str, names: tuple[str, ...], what: str, scenario: Scenario) -> int:
-    if name in names:
-        return names.index(name)
-    folded = [known.casefold().replace(" ", "") for known in names]
-    if (wanted := name.casefold().replace(" ", "")) not in folded:
+    if (found := find_name(name, names)) is None:
         raise InputError(f'{scenario.name}: there is no {what} "{name}". {suggest(name, names)}')
-    return folded.index(wanted)
+    return names.index(found)

@@ -12,6 +12,7 @@ from numpy.polynomial import legendre
 from scipy.special import exprel
 
 from traitcomm._arrays import FloatArray, Floats, IntArray
+from traitcomm._biology.selectivity import SHAPES
 from traitcomm.population._stock.life_history import LifeHistory
 
 # SciPy's elementwise solvers drop the stocks that have converged, and pass the rows that are left.
@@ -120,11 +121,8 @@ def _panel_edges(life: LifeHistory, asked: FloatArray) -> tuple[FloatArray, IntA
     """Edges in ln(w/W), dense wherever something changes fast, and the places of those asked."""
     start = np.minimum(np.log(life.w_egg / life.w_inf), -_LAST_STRETCH)
     both_sides = np.concatenate([-_ABOUT_A_SWITCH, [0], _ABOUT_A_SWITCH])
-    about_gear = {
-        "sigmoid": both_sides / life.gear.steepness,
-        "gillnet": both_sides * life.gear.width / 4,
-        "knife_edge": np.append(0, _PAST_AN_EDGE),
-    }[life.gear.selectivity]
+    span = SHAPES[life.gear.selectivity].span(life.gear)
+    about_gear = both_sides * span if span else np.append(0, _PAST_AN_EDGE)
     parts = (
         asked,
         start * np.linspace(0, 1, 21),

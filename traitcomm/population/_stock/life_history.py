@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._biology import selectivity
 from traitcomm._biology.growth import allocation, consumption_coefficient, maturity
 from traitcomm.population._stock.schema import GrowthForm, Stock, StockGear
 
@@ -67,8 +66,7 @@ class LifeHistory:
         return self.a * self.available_energy(w) / w
 
     def selectivity(self, w: FloatArray) -> FloatArray:
-        gear = self.gear
-        return selectivity.by_name(gear.selectivity, w / self.gear_size, gear.steepness, gear.width)
+        return self.gear.selected(w / self.gear_size)
 
     @property
     def recruits_per_ssb(self) -> FloatArray:

@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from traitcomm._biology.selectivity import TRAWL_RELATIVE_SIZE
-from traitcomm._scenario.gears import Gear
+from traitcomm._scenario.gears import Selection
 from traitcomm._scenario.strict import BadKey, Share, Strict
 from traitcomm._scenario.traits import Physiology
 from traitcomm.population._stock.field import (
@@ -20,7 +19,7 @@ GrowthForm = Literal["biphasic", "von_bertalanffy", "juvenile"]
 Weight = Annotated[float, Field(ge=1e-12, le=1e12)]
 Magnitude = Annotated[float, Field(ge=1e-9, le=1e9)]
 
-_SHARED, _TRAWL = Physiology(), Gear(effort=0.0)
+_SHARED, _TRAWL = Physiology(), Selection()
 TELEOST_EGG = _SHARED.w_egg
 ELASMOBRANCH_EGG_RATIO = 0.0044
 RECRUITMENT_EFFICIENCY = {"teleost": _SHARED.eps_r, "elasmobranch": 0.3}
@@ -51,23 +50,13 @@ class StockPhysiology(Strict):
         return self
 
 
-class StockGear(Strict):
-    """A gear's selectivity. The default is the trawl."""
+class StockGear(Selection):
+    """A gear's selectivity, within the ranges that the quadrature can follow."""
 
-    selectivity: Literal["sigmoid", "knife_edge", "gillnet"] = "sigmoid"
     size: Weight | None = Field(None, description="weight at which the gear selects (g)")
     relative_size: Magnitude | None = Field(None, description="the same, relative to W∞")
     steepness: Magnitude = Field(_TRAWL.steepness, description="of a sigmoid")
     width: Magnitude = Field(_TRAWL.width, description="of a gillnet, in ln w")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.size is not None and self.relative_size is not None:
-            raise BadKey("size", "give size or relative_size, not both")
-        return self
-
-    def weight(self, w_inf: float) -> float:
-        return self.size or (self.relative_size or TRAWL_RELATIVE_SIZE) * w_inf
 
 
 class Stock(Strict):

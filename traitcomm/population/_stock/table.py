@@ -2,13 +2,12 @@
 
 import difflib
 import re
-import warnings
 from typing import Any
 
 import xarray as xr
 
-from traitcomm._errors import InputWarning
-from traitcomm._files.cells import loose
+from traitcomm._errors import warn
+from traitcomm._files.names import loose
 from traitcomm._files.tables import Table, read_table
 from traitcomm.population._stock.arguments import Stocks, check_count, checked
 from traitcomm.population._stock.assessment import assess
@@ -105,5 +104,4 @@ def _report_unused(table: Table, unused: list[int]) -> None:
         close = difflib.get_close_matches(heading, _KEYS, n=1, cutoff=0.75)
         if heading and (close or table.holds_numbers(column)) and heading not in _KEYS:
             hint = f' Did you mean "{_KEYS[close[0]]}"?' if close else ""
-            message = f"{table.where(None, column)}: is not used.{hint}"
-            warnings.warn(message, InputWarning, stacklevel=4)
+            warn(f"{table.where(None, column)}: is not used.{hint}")
