@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._biology import growth, selectivity, theory
+from traitcomm._biology import growth, theory
 from traitcomm._errors import InputError
 from traitcomm._model.grid import Grid, cells_to_reach, check_grid_size
 from traitcomm._model.model import (
@@ -179,10 +179,7 @@ def _resource(scenario: TraitScenario, grid: Grid, w_cut: float) -> ResourceSpec
 
 
 def _selectivity(gear: Gear, grid: Grid, w_inf: FloatArray) -> FloatArray:
-    size = gear.size or (gear.relative_size or selectivity.TRAWL_RELATIVE_SIZE) * w_inf[:, None]
-    selected = selectivity.by_name(
-        gear.selectivity, grid.w / size, gear.steepness, gear.width, grid.averaging_width
-    )
+    selected = gear.selected(grid.w / gear.weight(w_inf[:, None]), grid.averaging_width)
     low, high = gear.w_inf_range or (0.0, math.inf)
     return selected * ((low <= w_inf) & (w_inf < high))[:, None]
 
