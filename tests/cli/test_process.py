@@ -8,8 +8,9 @@ import sys
 import pytest
 from communities import community
 
-from traitcomm._cli.app import _COMMANDS
+from traitcomm._cli.app import app
 
+COMMANDS = [command.name or command.callback.__name__ for command in app.registered_commands]
 HEAVY = {"numpy", "scipy", "numba", "xarray", "pandas", "matplotlib", "netCDF4", "dask"}
 ALL_HELP = """
 import sys
@@ -26,11 +27,11 @@ print(*sys.modules)
 
 def test_help_loads_nothing_heavy_and_prints_on_a_plain_terminal():
     out = subprocess.check_output(
-        [sys.executable, "-c", ALL_HELP, *_COMMANDS],
+        [sys.executable, "-c", ALL_HELP, *COMMANDS],
         env=os.environ | {"PYTHONIOENCODING": "cp1252"},
         encoding="cp1252",
     )
-    assert out.count("Usage: traitcomm") == len(_COMMANDS) + 1
+    assert out.count("Usage: traitcomm") == len(COMMANDS) + 1
     assert "each log bin of Winf" in out
     # For a subcommand typer loads pydantic by itself, but no schema may be built.
     assert not (HEAVY | {"traitcomm._scenario.strict"}) & set(out.splitlines()[-1].split())

@@ -1,14 +1,17 @@
 """Imports point one way, and the public names are the ones that are meant."""
 
 import ast
+import importlib
 import re
+import typing
 from pathlib import Path
 
 import traitcomm as tc
+from traitcomm._kinds import KINDS
 
 PACKAGE = Path(tc.__file__).parent
 ARCHITECTURE = Path(__file__).parents[2] / "docs" / "architecture.md"
-HELPERS = ["_version", "_errors", "_limits", "_arrays", "_display"]
+HELPERS = ["_version", "_errors", "_limits", "_arrays", "_display", "_kinds"]
 
 
 def test_a_package_imports_only_from_those_above_it_in_the_docs():
@@ -24,11 +27,17 @@ def test_a_package_imports_only_from_those_above_it_in_the_docs():
 
 
 def test_every_public_name_exists_and_is_described():
-    assert set(tc._HOMES) <= set(tc.__all__)
     for module in (tc, tc.plots, tc.population):
         for name in module.__all__:
             value = getattr(module, name)
-            assert not callable(value) or value.__doc__, name
+            assert not callable(value) or typing.get_origin(value) or value.__doc__, name
+
+
+def test_every_kind_has_its_summary_and_figure():
+    for kind in KINDS.values():
+        assert callable(importlib.import_module(f"traitcomm.plots.{kind.figure}").figure)
+        if kind.summary:
+            assert callable(importlib.import_module(f"traitcomm.{kind.summary}").summary_tables)
 
 
 def test_every_plot_is_in_the_docs():

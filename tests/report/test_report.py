@@ -9,7 +9,7 @@ from communities import HOSTILE, HOSTILE_GEAR, HOSTILE_SPECIES, community
 from matplotlib.image import imread
 
 import traitcomm as tc
-from traitcomm._report import contents
+from traitcomm._kinds import KINDS, Kind
 
 
 class Page(HTMLParser):
@@ -65,7 +65,7 @@ def test_a_sweep_shows_its_members_and_its_design(tmp_path):
 
 
 def test_a_kind_without_tables_says_so(tmp_path, monkeypatch):
-    monkeypatch.delitem(contents._KINDS, "comparison")
+    monkeypatch.setitem(KINDS, "comparison", Kind("Comparison", None, "_comparison"))
     found = tc.compare(community("fished"), community("one group"), names=("a", "b"))
     with pytest.warns(tc.InputWarning, match="no tables for results of kind comparison"):
         page = Page(found, tmp_path)

@@ -8,15 +8,19 @@ from typing import Any
 
 import typer
 
-from traitcomm._display import printable
+from traitcomm._cli.job import with_shared_options
+from traitcomm._cli.of_state import state_command
+from traitcomm._cli.printing import print_aside
 from traitcomm._errors import InputError, NumericalError
 from traitcomm._files.ledger import keeping_ledger
+from traitcomm._kinds import KINDS
 from traitcomm._version import __version__
 
-# Each is the function of that name in the module of that name.
+# Each is the function of that name in the module of that name. `KINDS` adds more.
 _COMMANDS = (
-    "run", "steady", "sweep", "compare", "sheldon", "diet", "msy", "converge", "calibrate", "stock",
-    "viability", "plot", "report", "show", "examples",
+    "run", "steady", "sweep", "compare", "sheldon", "msy", "converge", "calibrate",
+    "stock", "viability",
+    "plot", "report", "show", "examples",
 )  # fmt: skip
 _PLAIN = {"∞": "inf", "−": "-", "×": "x", "≤": "<=", "≥": ">=", "³": "3", "λ": "lambda"}
 
@@ -28,7 +32,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in _COMMANDS:
-    app.command()(getattr(importlib.import_module(f"traitcomm._cli.{_name}"), _name))
+    _module = importlib.import_module(f"traitcomm._cli.{_name}")
+    app.command()(with_shared_options(getattr(_module, _name)))
+for _name, _kind in KINDS.items():
+    if _kind.help:
+        app.command(_name, help=_kind.help)(with_shared_options(state_command(_name)))
 
 
 def _print_version(asked: bool) -> None:
@@ -60,7 +68,7 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="traitcomm")
         except (InputError, NumericalError) as error:
-            print(printable(f"Error: {error}"), file=sys.stderr)
+            print_aside(f"Error: {error}")
             sys.exit(2 if isinstance(error, InputError) else 1)
         except MemoryError:
             advice = "Use fewer cells or groups, or save less often."
@@ -75,4 +83,4 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(printable(f"Warning: {message}"), file=sys.stderr)
+    print_aside(f"Warning: {message}")

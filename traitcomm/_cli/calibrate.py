@@ -5,14 +5,16 @@ from typing import Annotated
 
 import typer
 
+import traitcomm as tc
+from traitcomm._cli.job import Outputs, announce
 from traitcomm._cli.options import (
     JsonOption,
     PlotOption,
     ScenarioArgument,
     SetOption,
+    output_option,
     overrides_from,
 )
-from traitcomm._cli.outputs import Outputs, announce
 from traitcomm._cli.printing import print_json, print_tables, print_text, progress_bar
 from traitcomm._cli.sources import named_after
 from traitcomm._display import printable
@@ -31,12 +33,9 @@ def calibrate(
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="The fitted scenario (.toml), the result (.nc) or the targets (.csv). "
-            "Default: NAME-calibrated.toml, with a figure beside it.",
+        output_option(
+            "The fitted scenario (.toml), the result (.nc) or the targets (.csv). "
+            "Default: NAME-calibrated.toml, with a figure beside it."
         ),
     ] = None,
     plot: PlotOption = None,
@@ -45,8 +44,6 @@ def calibrate(
 ) -> None:
     """Fit a food web to observed biomass, yield and age at maturity."""
     import tomli_w
-
-    from traitcomm._scenario.loading import load_scenario
 
     if output is None:
         output = named_after(source, "-calibrated.toml")
@@ -60,16 +57,15 @@ def calibrate(
         overrides["calibration.observations"] = observations
     if fit:
         overrides["calibration.fit"] = ",".join(fit)
-    scenario = load_scenario(source, overrides)
+    scenario = tc.load_scenario(source, overrides)
 
-    from traitcomm._studies import calibration
     from traitcomm._studies.calibration.summary import fit_tables, summary_values, verdict
 
     with progress_bar("Calibrating") as progress:
-        result = calibration.calibrate(scenario, progress=progress)
+        result = tc.calibrate(scenario, progress=progress)
     if as_scenario:
         comments = "".join(f"# {printable(line)}\n" for line in verdict(result))
-        write_text(output, comments + tomli_w.dumps(load_scenario(result).to_dict()))
+        write_text(output, comments + tomli_w.dumps(tc.load_scenario(result).to_dict()))
         announce(output)
     outputs.write(result)
     if as_json:

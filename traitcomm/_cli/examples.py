@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from traitcomm._cli.options import JsonOption
-from traitcomm._cli.outputs import announce
+from traitcomm._cli.job import announce
+from traitcomm._cli.options import JsonOption, output_option
 from traitcomm._cli.printing import print_json, print_table
 from traitcomm._errors import InputError
 from traitcomm._scenario.examples import bundled, copy_out, title_of
@@ -17,10 +17,7 @@ def examples(
         str | None, typer.Argument(metavar="[NAME]", help="The scenario to copy out.")
     ] = None,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="PATH", help="A .toml file or a folder. Default: NAME.toml."
-        ),
+        Path | None, output_option("A .toml file or a folder. Default: NAME.toml.", "PATH")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that differ.")] = False,
     as_json: JsonOption = False,

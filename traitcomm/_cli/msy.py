@@ -4,24 +4,17 @@ from typing import Annotated
 
 import typer
 
+import traitcomm as tc
+from traitcomm._cli.job import Job
 from traitcomm._cli.options import (
-    JsonOption,
-    OutputOption,
-    PlotOption,
     ScenarioArgument,
-    SetOption,
-    overrides_from,
 )
-from traitcomm._cli.outputs import Outputs
-from traitcomm._cli.printing import print_result, progress_bar
+from traitcomm._cli.printing import progress_bar
 
 
 def msy(
     source: ScenarioArgument,
-    output: OutputOption = None,
-    plot: PlotOption = None,
-    assignments: SetOption = None,
-    as_json: JsonOption = False,
+    job: Job,
     gear: Annotated[
         str | None, typer.Option(metavar="NAME", help="Vary this gear alone. Default: all.")
     ] = None,
@@ -35,16 +28,9 @@ def msy(
     points: Annotated[int, typer.Option(metavar="N", help="Efforts on the curve.")] = 41,
 ) -> None:
     """Trace yield against effort, with Fmsy and the efforts at which groups collapse."""
-    from traitcomm._scenario.loading import load_scenario
-
-    outputs = Outputs(output, plot)
-    scenario = load_scenario(source, overrides_from(assignments))
-
-    from traitcomm._studies import msy as study
-    from traitcomm._studies.msy.summary import summary_tables
-
+    scenario = job.scenario(source)
     with progress_bar("Tracing the curve") as progress:
-        curve = study.msy(
+        curve = tc.msy(
             scenario,
             gear=gear,
             group=group,
@@ -52,5 +38,4 @@ def msy(
             points=points,
             progress=progress,
         )
-    outputs.write(curve)
-    print_result(curve, summary_tables, as_json)
+    job.finish(curve)

@@ -5,6 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
+
+def output_option(text: str, metavar: str = "FILE") -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, help=text)
+
+
 ScenarioArgument = Annotated[
     str,
     typer.Argument(
@@ -14,10 +19,7 @@ ScenarioArgument = Annotated[
 ResultArgument = Annotated[
     str, typer.Argument(metavar="RESULT", help="A result file, or a scenario to run first.")
 ]
-OutputOption = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Write the result as netCDF, or as .csv."),
-]
+OutputOption = Annotated[Path | None, output_option("Write the result as netCDF, or as .csv.")]
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Write a figure (.png, .pdf, .svg).")
 ]

@@ -3,10 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from traitcomm._cli.options import ResultArgument, SetOption, SteadyOption, TimeOption
-from traitcomm._cli.outputs import Outputs
+from traitcomm._cli.job import Outputs
+from traitcomm._cli.options import (
+    ResultArgument,
+    SetOption,
+    SteadyOption,
+    TimeOption,
+    output_option,
+)
 from traitcomm._cli.sources import any_result, named_after
 
 
@@ -14,12 +18,7 @@ def plot(
     source: ResultArgument,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="The figure (.png, .pdf, .svg). Default: the result's name, as .png.",
-        ),
+        output_option("The figure (.png, .pdf, .svg). Default: the result's name, as .png."),
     ] = None,
     assignments: SetOption = None,
     time: TimeOption = None,

@@ -44,19 +44,6 @@ def print_json(value: Any) -> None:
     print(json.dumps(jsonable(value), indent=2, allow_nan=False))
 
 
-def print_result(result: Any, tables_of: Callable[[Any], list[Table]], as_json: bool) -> None:
-    """A study's tables, or as JSON all of it that is not resolved by size."""
-    if not as_json:
-        print_tables(tables_of(result), result.attrs["title"])
-        return
-    plain = {
-        name: values
-        for name, values in result.variables.items()
-        if not {"w", "w_resource"} & set(values.dims)
-    }
-    print_json({"title": result.attrs["title"], **plain})
-
-
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     """Give `report(done, total)`. Short jobs show nothing; logs get a line now and then."""
@@ -91,3 +78,7 @@ def _start_bar(label: str, stack: ExitStack) -> Callable[[float, float], None]:
     bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
     task = bar.add_task(escape(label))
     return lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def print_aside(message: str) -> None:
+    print(printable(message), file=sys.stderr)

@@ -3,20 +3,21 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from traitcomm._cli.options import ResultArgument, SetOption, SteadyOption, TimeOption
-from traitcomm._cli.outputs import announce
+from traitcomm._cli.job import announce
+from traitcomm._cli.options import (
+    ResultArgument,
+    SetOption,
+    SteadyOption,
+    TimeOption,
+    output_option,
+)
 from traitcomm._cli.sources import any_result, named_after
 
 
 def report(
     source: ResultArgument,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="The page. Default: the result's name, as .html."
-        ),
+        Path | None, output_option("The page. Default: the result's name, as .html.")
     ] = None,
     assignments: SetOption = None,
     time: TimeOption = None,

@@ -4,27 +4,19 @@ from typing import Annotated
 
 import typer
 
+import traitcomm as tc
+from traitcomm._cli.job import Job
 from traitcomm._cli.options import (
-    JsonOption,
-    OutputOption,
-    PlotOption,
     ResultArgument,
-    SetOption,
     SteadyOption,
     TimeOption,
-    overrides_from,
 )
-from traitcomm._cli.outputs import Outputs
-from traitcomm._cli.printing import print_json, print_tables
 from traitcomm._cli.sources import Source, check_time
 
 
 def sheldon(
     source: ResultArgument,
-    output: OutputOption = None,
-    plot: PlotOption = None,
-    assignments: SetOption = None,
-    as_json: JsonOption = False,
+    job: Job,
     time: TimeOption = None,
     steady: SteadyOption = False,
     w_min: Annotated[
@@ -35,17 +27,10 @@ def sheldon(
     ] = None,
 ) -> None:
     """Check whether biomass is the same in each log bin of W∞."""
-    outputs = Outputs(output, plot)
-    given = Source.read(source, overrides_from(assignments), steady)
+    given = Source.read(source, job.overrides, steady)
     check_time(time, given)
 
-    from traitcomm._studies import sheldon as study
-    from traitcomm._studies.sheldon_summary import summary_tables, summary_values
+    from traitcomm._studies.sheldon import check_source
 
-    study.check_source(given.found, w_min, time, bins)
-    check = study.sheldon(given.result(), w_min=w_min, time=time, bins=bins)
-    outputs.write(check)
-    if as_json:
-        print_json(summary_values(check))
-    else:
-        print_tables(summary_tables(check), check.attrs["title"])
+    check_source(given.found, w_min, time, bins)
+    job.finish(tc.sheldon(given.result(), w_min=w_min, time=time, bins=bins))

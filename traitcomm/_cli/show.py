@@ -3,10 +3,14 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from traitcomm._cli.options import JsonOption, ScenarioArgument, SetOption, overrides_from
-from traitcomm._cli.outputs import announce
+from traitcomm._cli.job import announce
+from traitcomm._cli.options import (
+    JsonOption,
+    ScenarioArgument,
+    SetOption,
+    output_option,
+    overrides_from,
+)
 from traitcomm._cli.printing import print_json, print_tables
 from traitcomm._display import Table
 from traitcomm._errors import InputError
@@ -16,10 +20,7 @@ from traitcomm._files.atomic import check_writable, write_text
 def show(
     source: ScenarioArgument,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Write it as one .toml file that needs no other."
-        ),
+        Path | None, output_option("Write it as one .toml file that needs no other.")
     ] = None,
     assignments: SetOption = None,
     as_json: JsonOption = False,

@@ -7,53 +7,45 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import traitcomm as tc
 from traitcomm._cli.options import overrides_from
 from traitcomm._cli.printing import progress_bar
 from traitcomm._errors import InputError, InputWarning
+from traitcomm._files.signature import is_netcdf
 
 if TYPE_CHECKING:
     import xarray as xr
-
-    from traitcomm._scenario.schema import Scenario
 
 
 @dataclass(frozen=True)
 class Source:
     """A result, or a checked scenario that has still to be run or solved."""
 
-    found: xr.Dataset | Scenario
+    found: xr.Dataset | tc.Scenario
     steady: bool
 
     @classmethod
     def read(cls, name: str, overrides: dict[str, Any], steady: bool) -> Source:
         """With overrides, a result is computed again the way that it was at first."""
-        from traitcomm._files.signature import is_netcdf
-        from traitcomm._scenario.loading import load_scenario
-
         if not is_netcdf(Path(name)):
-            return cls(load_scenario(name, overrides), steady)
-        from traitcomm._files.netcdf import open_result
-
-        result = open_result(name)
+            return cls(tc.load_scenario(name, overrides), steady)
+        result = tc.open_result(name)
         was_steady = result.attrs["kind"] == "steady"
         if overrides or (steady and not was_steady):
-            return cls(load_scenario(result, overrides), steady or was_steady)
+            return cls(tc.load_scenario(result, overrides), steady or was_steady)
         return cls(result, was_steady)
 
     @property
-    def scenario(self) -> Scenario | None:
-        from traitcomm._scenario.schema import Scenario
-
-        return self.found if isinstance(self.found, Scenario) else None
+    def scenario(self) -> tc.Scenario | None:
+        return self.found if isinstance(self.found, tc.Scenario) else None
 
     def result(self, label: str = "Running") -> xr.Dataset:
         from traitcomm._results.reopen import result_of
-        from traitcomm._results.steady import steady_state
 
         if self.scenario is not None:
             warn_of_unused_sweep(self.scenario)
             if self.steady:
-                return steady_state(self.scenario)
+                return tc.steady_state(self.scenario)
         with progress_bar(label) as progress:
             return result_of(self.found, progress=progress)
 
@@ -77,14 +69,12 @@ def any_result(
         result = source.result()
         return result.sel(time=slice(None, float(state_at(result, time).time)))
     if source.scenario is not None and source.scenario.sweep and not steady:
-        from traitcomm._studies.sweep import sweep
-
         with progress_bar("Sweeping") as progress:
-            return sweep(source.scenario, progress=progress)
+            return tc.sweep(source.scenario, progress=progress)
     return source.result()
 
 
-def warn_of_unused_sweep(scenario: Scenario) -> None:
+def warn_of_unused_sweep(scenario: tc.Scenario) -> None:
     if scenario.sweep:
         message = f"{scenario.name}: [sweep] is left aside here; `traitcomm sweep` runs it."
         warnings.warn(message, InputWarning, stacklevel=1)

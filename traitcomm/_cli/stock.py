@@ -1,19 +1,13 @@
 """`traitcomm stock`: one stock or a table of them."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from traitcomm._cli.options import JsonOption, OutputOption, PlotOption, SetOption, overrides_from
-from traitcomm._cli.outputs import Outputs
-from traitcomm._cli.printing import print_json, print_tables, print_text
+import traitcomm as tc
+from traitcomm._cli.job import Job
 from traitcomm._errors import InputError
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 def _numbers(name: str, metavar: str, text: str) -> Any:
@@ -21,6 +15,7 @@ def _numbers(name: str, metavar: str, text: str) -> Any:
 
 
 def stock(
+    job: Job,
     table: Annotated[
         Path | None, typer.Argument(metavar="[TABLE]", help="Stocks in rows, as CSV or xlsx.")
     ] = None,
@@ -44,33 +39,23 @@ def stock(
         float | None,
         _numbers("--first-phase", "G", "With --offspring: no competition below this weight."),
     ] = None,
-    assignments: SetOption = None,
-    output: OutputOption = None,
-    plot: PlotOption = None,
-    as_json: JsonOption = False,
 ) -> None:
     """Demography and reference points of one stock, or of a table of stocks.
 
     --set takes traits (a=0.3, eps_r=0.1) and the gear (gear.selectivity=gillnet, gear.size=500).
     """
-    outputs = Outputs(output, plot, "offspring" if offspring else None)
     weights = w_inf[0] if w_inf and len(w_inf) == 1 else w_inf or None
     given = {"w_inf": weights, "l_inf": l_inf, "k": k, "m": m, "kind": kind, "effort": effort}
     given["first_phase"] = first_phase
-    keys = {key: value for key, value in given.items() if value is not None}
-    keys |= {key.casefold(): value for key, value in overrides_from(assignments).items()}
+    keys: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    keys |= {key.casefold(): value for key, value in job.overrides.items()}
     _check_choices(table, keys, compare, offspring)
-    result = _compute(table, keys, compare, offspring)
-    outputs.write(result)
-
-    from traitcomm.population._stock import summary
-
-    if as_json:
-        print_json(summary.summary_values(result))
-        return
-    print_tables(summary.summary_tables(result))
-    if remarks := summary.remarks(result):
-        print_text("\n".join(["", *remarks]))
+    if table is not None:
+        job.finish(tc.population.stock_table(table, **keys))
+    elif compare:
+        job.finish(tc.population.compare_kinds(**keys))
+    else:
+        job.finish(tc.population.offspring_size(**keys) if offspring else tc.stock(**keys))
 
 
 def _check_choices(
@@ -82,15 +67,3 @@ def _check_choices(
         raise InputError("stock: give --w-inf, or --l-inf (with --k and --m if known), or a table.")
     if "first_phase" in keys and not offspring:
         raise InputError("stock: --first-phase goes with --offspring.")
-
-
-def _compute(
-    table: Path | None, keys: dict[str, Any], compare: bool, offspring: bool
-) -> xr.Dataset:
-    from traitcomm import population
-
-    if table is not None:
-        return population.stock_table(table, **keys)
-    if compare:
-        return population.compare_kinds(**keys)
-    return population.offspring_size(**keys) if offspring else population.stock(**keys)

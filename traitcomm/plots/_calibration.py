@@ -1,5 +1,7 @@
 """Observed against modelled."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -8,8 +10,9 @@ from matplotlib.figure import Figure
 from traitcomm._errors import InputError, suggest
 from traitcomm._studies.calibration.summary import QUANTITIES, target_labels
 from traitcomm.plots._axes import add_legend, log_x_axis, with_units
+from traitcomm.plots._figures import compose
 from traitcomm.plots._groups import shortened
-from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, letter, panels, prepared
+from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, prepared
 
 _DECADES_BELOW = 3  # the smallest observation, past which a modelled value is drawn at the edge
 _INCHES_A_ROW = 0.2
@@ -51,13 +54,10 @@ def calibration(result: xr.Dataset, ax: Axes | None = None, quantity: str | None
 
 def figure(result: xr.Dataset) -> Figure:
     present = _quantities(result)
-    whole, axes = panels(1, len(present), result.attrs.get("title", ""))
+    drawn = [partial(calibration, quantity=quantity) for quantity in present]
+    whole = compose(result, result.attrs.get("title", ""), drawn, columns=3)
     rows = max(np.count_nonzero(result.quantity.values == quantity) for quantity in present)
     whole.set_figheight(min(max(whole.get_figheight(), 1.3 + _INCHES_A_ROW * rows), 60))
-    for ax, quantity in zip(axes, present, strict=True):
-        calibration(result, ax, quantity)
-    if len(axes) > 1:
-        letter(axes)
     return whole
 
 

@@ -1,5 +1,6 @@
 """Plots of what `compare` gives."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,26 +19,20 @@ from traitcomm.plots._axes import (
     positive,
     with_units,
 )
+from traitcomm.plots._figures import Panel, compose
 from traitcomm.plots._groups import group_axis, is_named, shortened
-from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, letter, panels, prepared
+from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, prepared
 
 _MOST_MARKERS = 40
 
 
 def figure(comparison: xr.Dataset) -> Figure:
-    by_group = "group" in comparison.dims
-    drawn, axes = panels(2 if by_group else 1, 2, comparison.attrs["title"])
-    compared_spectra(comparison, ax=axes[0])
-    relative_spectrum(comparison, ax=axes[1])
-    if by_group:
-        compared_groups(comparison, ax=axes[2])
+    drawn: list[Panel] = [compared_spectra, relative_spectrum]
+    if "group" in comparison.dims:
         # Catch can only be set side by side where both are fished.
-        if comparison.total_catch_rate.values.all():
-            compared_groups(comparison, "catch_rate", ax=axes[3])
-        else:
-            group_change(comparison, ax=axes[3])
-    letter(axes)
-    return drawn
+        catch = partial(compared_groups, variable="catch_rate")
+        drawn += [compared_groups, catch if comparison.total_catch_rate.all() else group_change]
+    return compose(comparison, comparison.attrs["title"], drawn)
 
 
 def compared_spectra(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:

@@ -8,13 +8,12 @@ from matplotlib.figure import Figure
 from traitcomm._studies.convergence.summary import SOURCES
 from traitcomm._studies.summary import AMOUNTS
 from traitcomm.plots._axes import add_legend, log_y_axis, positive
+from traitcomm.plots._figures import compose
 from traitcomm.plots._groups import group_axis
 from traitcomm.plots._style import (
     CATEGORY_COLOURS,
     THEORY_LINE,
     check_kind,
-    letter,
-    panels,
     prepared,
     titled,
 )
@@ -59,8 +58,4 @@ def refinement(study: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
 def figure(study: xr.Dataset) -> Figure:
     title = titled(study, f"numerical error at {study.attrs['state']}")
-    drawn, axes = panels(1, 2, title)
-    numerical_error(study, ax=axes[0])
-    refinement(study, ax=axes[1])
-    letter(axes)
-    return drawn
+    return compose(study, title, [numerical_error, refinement])

@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 
 from traitcomm._errors import InputError, suggest
 from traitcomm.plots._axes import WEIGHT_LABEL, add_legend, log_x_axis
+from traitcomm.plots._figures import compose, keyless
 from traitcomm.plots._groups import add_key, draw_groups, group_styles
-from traitcomm.plots._style import check_kind, letter, panels, prepared, titled
+from traitcomm.plots._style import check_kind, prepared, titled
 
 
 def diet_shares(
@@ -57,9 +58,4 @@ def trophic_level(diet: xr.Dataset, *, key: bool = True, ax: Axes | None = None)
 
 def figure(diet: xr.Dataset) -> Figure:
     title = titled(diet, f"diet at {diet.attrs['state']}")
-    drawn, axes = panels(1, 2, title)
-    diet_shares(diet, key=False, ax=axes[0])
-    trophic_level(diet, key=False, ax=axes[1])
-    letter(axes)
-    add_key(diet, drawn, axes)
-    return drawn
+    return compose(diet, title, keyless(diet_shares, trophic_level), key=True)

@@ -1,33 +1,44 @@
-"""The standard figure of each kind of result."""
+"""Whole figures: the standard one of any result, and how panels are put together."""
 
 import importlib
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from traitcomm._errors import InputError
+from traitcomm._kinds import kind_of
+from traitcomm.plots._groups import add_key
+from traitcomm.plots._style import letter, panels
 
-# Each module has `figure(result)`. They load on demand, since some bring their own models.
-_MODULES = {
-    "run": "_community",
-    "steady": "_steady",
-    "comparison": "_comparison",
-    "sheldon": "_sheldon",
-    "sweep": "_sweep",
-    "diet": "_diet",
-    "msy": "_msy",
-    "convergence": "_convergence",
-    "calibration": "_calibration",
-    "stock": "_stock",
-    "growth": "_stock",
-    "offspring": "_offspring",
-    "viability": "_viability",
-}
+Panel = Callable[..., Axes]
 
 
 def overview(result: xr.Dataset) -> Figure:
     """The standard figure for any result, as `--plot` draws it."""
-    kind = result.attrs.get("kind")
-    if kind not in _MODULES:
-        raise InputError(f"There is no standard figure for a result of kind {kind!r}.")
-    return importlib.import_module(f"traitcomm.plots.{_MODULES[kind]}").figure(result)
+    return importlib.import_module(f"traitcomm.plots.{kind_of(result).figure}").figure(result)
+
+
+def compose(
+    result: xr.Dataset, title: str, drawn: Sequence[Panel], columns: int = 2, key: bool = False
+) -> Figure:
+    """Lettered panels, each called as `panel(result, ax=ax)`. `key` adds one of the groups."""
+    columns = min(columns, len(drawn))
+    figure, axes = panels(-(-len(drawn) // columns), columns, title)
+    while len(axes) > len(drawn):
+        axes.pop().remove()
+    if columns == 2 and len(axes) % 2 and (grid := axes[-1].get_gridspec()):
+        axes[-1].set_subplotspec(grid[-1, :])
+    for panel, ax in zip(drawn, axes, strict=True):
+        panel(result, ax=ax)
+    if len(axes) > 1:
+        letter(axes)
+    if key:
+        add_key(result, figure, axes)
+    return figure
+
+
+def keyless(*drawn: Panel) -> list[Panel]:
+    """These panels without their own keys to the groups, for a figure that has one for all."""
+    return [partial(panel, key=False) for panel in drawn]

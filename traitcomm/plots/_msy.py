@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 
 from traitcomm._studies.msy.curve import DEPLETED
 from traitcomm.plots._axes import add_legend, log_y_axis, positive, with_units
+from traitcomm.plots._figures import compose, keyless
 from traitcomm.plots._groups import add_key, draw_groups
-from traitcomm.plots._style import THEORY_LINE, check_kind, letter, panels, prepared, titled
+from traitcomm.plots._style import THEORY_LINE, check_kind, prepared, titled
 
 
 def community_yield(curve: xr.Dataset, *, key: bool = True, ax: Axes | None = None) -> Axes:
@@ -34,12 +35,7 @@ def depletion(curve: xr.Dataset, *, key: bool = True, ax: Axes | None = None) ->
 
 def figure(curve: xr.Dataset) -> Figure:
     title = titled(curve, f"varying {curve.attrs['target']}")
-    drawn, axes = panels(1, 2, title)
-    community_yield(curve, key=False, ax=axes[0])
-    depletion(curve, key=False, ax=axes[1])
-    letter(axes)
-    add_key(curve, drawn, axes)
-    return drawn
+    return compose(curve, title, keyless(community_yield, depletion), key=True)
 
 
 def _by_effort(ax: Axes, curve: xr.Dataset, label: str, key: bool) -> Axes:

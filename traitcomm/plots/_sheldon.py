@@ -14,13 +14,12 @@ from traitcomm.plots._axes import (
     positive,
     with_units,
 )
+from traitcomm.plots._figures import compose, keyless
 from traitcomm.plots._groups import add_key, group_styles, is_named
 from traitcomm.plots._style import (
     CATEGORY_COLOURS,
     THEORY_LINE,
     check_kind,
-    letter,
-    panels,
     prepared,
 )
 
@@ -28,12 +27,7 @@ _MOST_SPECTRA = 5
 
 
 def figure(check: xr.Dataset) -> Figure:
-    drawn, axes = panels(1, 2, check.attrs["title"])
-    sheldon(check, ax=axes[0])
-    sheldon_spectra(check, key=False, ax=axes[1])
-    letter(axes)
-    add_key(check, drawn, axes)
-    return drawn
+    return compose(check, check.attrs["title"], [sheldon, *keyless(sheldon_spectra)], key=True)
 
 
 def sheldon(check: xr.Dataset, *, ax: Axes | None = None) -> Axes:

@@ -1,20 +1,16 @@
 """What may come with a steady state: eigenvalues, the cycle about it, and elasticities."""
 
 import itertools
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from traitcomm._errors import InputError, suggest
 from traitcomm._studies.summary import AMOUNTS
 from traitcomm.plots._axes import add_legend, log_y_axis, positive, with_units
 from traitcomm.plots._groups import add_key, draw_groups, group_axis, group_styles
-from traitcomm.plots._state import feeding_level, mortality, r0, spectra
-from traitcomm.plots._style import CATEGORY_COLOURS, letter, literal, panels, prepared, titled
+from traitcomm.plots._style import CATEGORY_COLOURS, literal, prepared
 
 
 def eigenvalues(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -64,29 +60,6 @@ def elasticities(result: xr.Dataset, output: str = "biomass", *, ax: Axes | None
     )
     add_legend(ax)
     return ax
-
-
-def figure(result: xr.Dataset) -> Figure:
-    draws: list[Callable[..., Axes]] = [
-        partial(draw, key=False) for draw in (spectra, feeding_level, mortality, r0)
-    ]
-    for name in AMOUNTS if "key" in result.dims else ():
-        if result[f"{name}_elasticity"].notnull().any():
-            draws.append(partial(elasticities, output=name))
-    if "long_run" in result:
-        draws.append(partial(cycle, key=False))
-    if "stable" in result and len(draws) % 2:
-        draws.append(eigenvalues)
-    state = "steady state" if result.get("stable", True) else "unstable equilibrium"
-    title = titled(result, state)
-    drawn, axes = panels((len(draws) + 1) // 2, 2, title)
-    if len(draws) % 2:
-        axes.pop().remove()
-    for draw, ax in zip(draws, axes, strict=True):
-        draw(result, ax=ax)
-    letter(axes)
-    add_key(result, drawn, axes)
-    return drawn
 
 
 def _require(result: xr.Dataset, variable: str, argument: str) -> None:

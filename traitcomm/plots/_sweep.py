@@ -1,19 +1,15 @@
 """The standard figure of a sweep, with the panels that suit its design."""
 
-from collections.abc import Callable
 from functools import partial
 
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from traitcomm._display import cell_text
 from traitcomm._studies.sweep.reading import ensemble_dims, grid_dims, sampled_keys, sweep_dims
-from traitcomm.plots._style import panels
+from traitcomm.plots._figures import Panel, compose
 from traitcomm.plots._sweep_ensembles import quantiles, sobol_bars, sweep_histogram, sweep_scatter
 from traitcomm.plots._sweep_keys import coexistence, sweep_lines, sweep_map
-
-Panel = Callable[..., Axes]
 
 _AMOUNTS = ("biomass", "ssb", "recruitment", "egg_production")
 _MOST_GEARS = 3
@@ -32,13 +28,7 @@ def figure(result: xr.Dataset) -> Figure:
     chosen = (_ensemble_panels, _one_key_panels, _two_key_panels)[len(drawn)](result)
     where = ", ".join(f"{dim} = {cell_text(result[dim])}" for dim in held)
     title = "\n".join(filter(None, (result.attrs.get("title"), where)))
-    columns = min(len(chosen), 2 if len(chosen) == 4 else 3)
-    whole, axes = panels(-(-len(chosen) // columns), columns, title)
-    for panel, ax in zip(chosen, axes, strict=False):
-        panel(result, ax=ax)
-    for ax in axes[len(chosen) :]:
-        ax.remove()
-    return whole
+    return compose(result, title, chosen, columns=2 if len(chosen) == 4 else 3)
 
 
 def _shown_variables(result: xr.Dataset) -> list[str]:

@@ -1,0 +1,79 @@
+"""The kinds of result, each tied to its summary, its figure and its report.
+
+Modules are named rather than imported, so that the command line starts without them.
+"""
+
+import importlib
+from dataclasses import dataclass
+from typing import Any
+
+from traitcomm._display import Table
+from traitcomm._errors import InputError
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One row of `KINDS`.
+
+    The `summary` module has `summary_tables(result)`. It may have `summary_title`, `remarks`
+    (sentences that follow the tables) and `summary_values` (for JSON). The `figure` module, in
+    `plots`, has `figure(result)`. With `help`, the function `tc.KIND(result, time)` becomes the
+    command `traitcomm KIND`.
+    """
+
+    name: str
+    summary: str | None
+    figure: str
+    help: str | None = None
+
+    def _call(self, function: str, result: Any, default: Any, **options: Any) -> Any:
+        module = self.summary and importlib.import_module(f"traitcomm.{self.summary}")
+        found = getattr(module, function, None) if module else None
+        return found(result, **options) if found else default
+
+    def title(self, result: Any) -> str:
+        return self._call("summary_title", result, str(result.attrs.get("title", "")))
+
+    def tables(self, result: Any, **options: Any) -> list[Table]:
+        return self._call("summary_tables", result, [], **options)
+
+    def remarks(self, result: Any) -> list[str]:
+        return self._call("remarks", result, [])
+
+    def values(self, result: Any) -> Any:
+        """By default, all that is not resolved by size."""
+        plain = {
+            name: values
+            for name, values in result.variables.items()
+            if not {"w", "w_resource"} & set(values.dims)
+        }
+        return self._call("summary_values", result, {"title": self.title(result), **plain})
+
+
+KINDS = {
+    "run": Kind("Run", "_studies.summary", "_community"),
+    "steady": Kind("Steady state", "_studies.summary", "_community"),
+    "sweep": Kind("Sweep", "_studies.sweep.summary", "_sweep"),
+    "comparison": Kind("Comparison", "_studies.comparison_summary", "_comparison"),
+    "sheldon": Kind("Sheldon check", "_studies.sheldon_summary", "_sheldon"),
+    "diet": Kind(
+        "Diet",
+        "_studies.diet_summary",
+        "_diet",
+        "Tell who eats whom, and each group's trophic level.",
+    ),
+    "msy": Kind("Yield curve", "_studies.msy.summary", "_msy"),
+    "convergence": Kind("Numerical error", "_studies.convergence.summary", "_convergence"),
+    "calibration": Kind("Calibration", "_studies.calibration.summary", "_calibration"),
+    "stock": Kind("Stock analysis", "population._stock.summary", "_stock"),
+    "growth": Kind("Growth curves", None, "_stock"),
+    "offspring": Kind("Evolution of offspring size", "population._stock.summary", "_offspring"),
+    "viability": Kind("Viability analysis", "population._viability.summary", "_viability"),
+}
+
+
+def kind_of(result: Any) -> Kind:
+    kind = result.attrs.get("kind")
+    if kind not in KINDS:
+        raise InputError(f"There is no standard figure for a result of kind {kind!r}.")
+    return KINDS[kind]
