@@ -1,7 +1,6 @@
 """Gear selectivities, from 0 to 1. `z` is weight relative to the gear's size."""
 
 from collections.abc import Callable
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,17 +46,6 @@ SPECIES_SHAPES: dict[str, Callable[..., FloatArray]] = {
         sigmoid_length(at, l25, l50) * sigmoid_length(at, l25_right, l50_right)
     ),
 }
-
-
-def by_name(
-    name: str, z: Floats, steepness: float, width: float, cell_width: float = 0.0
-) -> FloatArray:
-    return SHAPES[name].select(z, SimpleNamespace(steepness=steepness, width=width), cell_width)
-
-
-def sigmoid(z: Floats, steepness: Floats) -> FloatArray:
-    """A trawl: S(z, steepness)."""
-    return switch(z, steepness)
 
 
 def knife_edge(z: Floats, cell_width: float = 0.0) -> FloatArray:
