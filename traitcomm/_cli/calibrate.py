@@ -6,16 +6,15 @@ from typing import Annotated
 import typer
 
 import traitcomm as tc
-from traitcomm._cli.job import Outputs, announce
+from traitcomm._cli.job import Job, Outputs, announce
 from traitcomm._cli.options import (
     JsonOption,
     PlotOption,
     ScenarioArgument,
     SetOption,
     output_option,
-    overrides_from,
 )
-from traitcomm._cli.printing import print_json, print_tables, print_text, progress_bar
+from traitcomm._cli.printing import progress_bar
 from traitcomm._cli.sources import named_after
 from traitcomm._display import printable
 from traitcomm._files.atomic import check_writable, write_text
@@ -49,27 +48,22 @@ def calibrate(
         output = named_after(source, "-calibrated.toml")
         plot = plot or output.with_suffix(".png")
     as_scenario = output.suffix.lower() == ".toml"
-    outputs = Outputs(None if as_scenario else output, plot, kind="calibration")
+    job = Job(None, None, assignments, as_json)
+    job.outputs = Outputs(None if as_scenario else output, plot, kind="calibration")
     if as_scenario:
         check_writable(output)
-    overrides = overrides_from(assignments)
     if observations is not None:
-        overrides["calibration.observations"] = observations
+        job.overrides["calibration.observations"] = observations
     if fit:
-        overrides["calibration.fit"] = ",".join(fit)
-    scenario = tc.load_scenario(source, overrides)
+        job.overrides["calibration.fit"] = ",".join(fit)
+    scenario = job.scenario(source)
 
-    from traitcomm._studies.calibration.summary import fit_tables, summary_values, verdict
+    from traitcomm._studies.calibration.summary import remarks
 
     with progress_bar("Calibrating") as progress:
         result = tc.calibrate(scenario, progress=progress)
     if as_scenario:
-        comments = "".join(f"# {printable(line)}\n" for line in verdict(result))
+        comments = "".join(f"# {printable(line)}\n" for line in remarks(result))
         write_text(output, comments + tomli_w.dumps(tc.load_scenario(result).to_dict()))
         announce(output)
-    outputs.write(result)
-    if as_json:
-        print_json(summary_values(result))
-    else:
-        print_tables(fit_tables(result), scenario.title)
-        print_text("\n".join(("", *verdict(result))))
+    job.finish(result)

@@ -15,7 +15,7 @@ def target_labels(result: xr.Dataset) -> list[str]:
     return [f"{species}, {gear}" if gear else str(species) for species, gear in pairs]
 
 
-def verdict(result: xr.Dataset) -> list[str]:
+def remarks(result: xr.Dataset) -> list[str]:
     """Lines that say how many targets were met, which were not and why, and any remarks."""
     met, count = int(result.met.sum()), result.sizes["target"]
     lines = [f"Targets met to within {100 * result.tolerance:g}%: {met} of {count}."]
@@ -29,10 +29,6 @@ def verdict(result: xr.Dataset) -> list[str]:
 
 
 def summary_tables(result: xr.Dataset) -> list[Table]:
-    return [("Outcome", ("Remark",), [(line,) for line in verdict(result)]), *fit_tables(result)]
-
-
-def fit_tables(result: xr.Dataset) -> list[Table]:
     pairs = zip(result.quantity.values, result.target_units.values, strict=True)
     targets = zip(
         (f"{QUANTITIES[quantity]} ({units})" for quantity, units in pairs),
