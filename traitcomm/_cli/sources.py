@@ -11,7 +11,7 @@ import traitcomm as tc
 from traitcomm._cli.options import overrides_from
 from traitcomm._cli.printing import progress_bar
 from traitcomm._errors import InputError, InputWarning
-from traitcomm._files.signature import is_netcdf
+from traitcomm._files.text import is_netcdf
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -4,12 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from traitcomm._files.names import loose as loose
-from traitcomm._files.names import tidy as tidy
-
 # Spreadsheets and DataFrames give numbers as such; all else is text.
 Cell = str | float
-Row = tuple[int, list[Cell]]
+Line = tuple[int, list[Cell]]  # a row, with its number in the file
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "-", "–", "—"}
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
@@ -31,7 +28,7 @@ def is_missing(cell: Cell) -> bool:
     return cell.casefold() in _MISSING if isinstance(cell, str) else math.isnan(cell)
 
 
-def readings(cell: Cell) -> dict[str, float]:
+def numbers_by_mark(cell: Cell) -> dict[str, float]:
     """The number that a cell holds, for each decimal mark under which it is one."""
     if not isinstance(cell, str):
         return dict.fromkeys(".,", cell)
@@ -46,10 +43,10 @@ def readings(cell: Cell) -> dict[str, float]:
 
 
 def is_number(cell: Cell) -> bool:
-    return not is_missing(cell) and bool(readings(cell))
+    return not is_missing(cell) and bool(numbers_by_mark(cell))
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The marks that these cells show beyond doubt: 0,5 does, and 1,234 does not."""
     marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
-    return {mark for found in map(readings, marked) if len(found) == 1 for mark in found}
+    return {mark for found in map(numbers_by_mark, marked) if len(found) == 1 for mark in found}

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from traitcomm._errors import InputError
-from traitcomm._files.cells import Row, is_number
+from traitcomm._files.cells import Line, is_number
 from traitcomm._files.names import tidy
 from traitcomm._files.text import read_text
 
@@ -17,7 +17,7 @@ _SEPARATORS = "\t;|,"
 _ROWS_SAMPLED = 60
 
 
-def delimited_rows(path: Path) -> tuple[list[Row], str]:
+def delimited_rows(path: Path) -> tuple[list[Line], str]:
     """The rows that are not blank, each with its line number, and the separator."""
     text = read_text(path)
     # Excel's own way to name the separator.
@@ -26,7 +26,7 @@ def delimited_rows(path: Path) -> tuple[list[Row], str]:
         text, separator = "\n" + text[declared.end() :], declared[1]
     else:
         separator = _separator(text, path)
-    rows: list[Row] = []
+    rows: list[Line] = []
     cells = 0
     for row in _rows(text, separator, path):
         cells += len(row[1])
@@ -54,7 +54,7 @@ def _separator(text: str, path: Path) -> str:
     return " " if merits[best][0] == 0 and merits[best][1] < 2 and merit(" ")[0] else best
 
 
-def _rows(text: str, separator: str, path: Path, checked: bool = True) -> Iterator[Row]:
+def _rows(text: str, separator: str, path: Path, checked: bool = True) -> Iterator[Line]:
     lines = ("\n" if line.startswith(("# ", "#\n", "##")) else line for line in io.StringIO(text))
     # The last line shows whether a quote was left open: if so, it ends up inside a cell.
     reader = csv.reader(itertools.chain(lines, ["\0"]), delimiter=separator, skipinitialspace=True)

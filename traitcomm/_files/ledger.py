@@ -23,13 +23,12 @@ class Ledger:
 
     def check(self, path: Path) -> None:
         file = path.resolve()
-        if file in self.inputs and file in self.outputs:
-            kind = self.inputs[file]
-            if kind is None or kind != self.outputs[file]:
-                raise InputError(
-                    f"{path}: is an input of this command, and its output would replace it. "
-                    "Give the output another name."
-                )
+        same_kind = self.inputs.get(file) and self.inputs[file] == self.outputs.get(file)
+        if file in self.inputs and file in self.outputs and not same_kind:
+            raise InputError(
+                f"{path}: is an input of this command, and its output would replace it. "
+                "Give the output another name."
+            )
 
 
 _current: ContextVar[Ledger | None] = ContextVar("ledger", default=None)

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from traitcomm._errors import InputError, suggest
-from traitcomm._files.cells import Cell, Row
+from traitcomm._files.cells import Cell, Line
 from traitcomm._files.delimited import check_cell_count
 from traitcomm._files.names import find_name, tidy
 
 MAX_UNPACKED_BYTES = 100_000_000
 
 
-def workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
+def workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Line]:
     """The rows that are not blank, of the named sheet or else of the only one in use."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -25,33 +25,22 @@ def workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
                 raise InputError(
                     f"{path}: unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB."
                 )
-        values = _sheets(path, content, sheet, computed=True)
-        formulas = _sheets(path, content, sheet, computed=False)
+        sheets = _sheets(path, content, sheet)
     except InputError:
         raise
     except Exception:  # A damaged workbook fails in openpyxl with errors of every kind.
         raise InputError(
             f"{path}: is not a readable .xlsx workbook. Save the table as .xlsx or .csv."
         ) from None
-    if len(formulas) > 1:
+    if len(sheets) > 1:
         raise InputError(
-            f"{path}: has several sheets ({', '.join(formulas)}). "
-            f'Name one, as in "{path.name}#{next(iter(formulas))}".'
+            f"{path}: has several sheets ({', '.join(sheets)}). "
+            f'Name one, as in "{path.name}#{next(iter(sheets))}".'
         )
-    rows: list[Row] = []
-    for title, written in formulas.items():
-        for number, cells in written.items():
-            # A formula that was never computed stays text, so that it is not taken for a blank.
-            computed = values.get(title, {}).get(number, [])
-            computed = computed + [None] * (len(cells) - len(computed))
-            merged = [
-                own if value is None else value for value, own in zip(computed, cells, strict=False)
-            ]
-            rows.append((number, [_cell(value) for value in merged]))
-    return [row for row in rows if any(cell != "" for cell in row[1])]
+    return next(iter(sheets.values()), [])
 
 
-def frame_rows(frame: Any, name: str) -> list[Row]:
+def frame_rows(frame: Any, name: str) -> list[Line]:
     """The header as row 0, then the rows from 1. An index of labels becomes the first column."""
     check_cell_count(name, frame.size)
     if frame.ndim == 1:
@@ -70,36 +59,35 @@ def _is_position(index: Any) -> bool:
     return index.dtype.kind in "iu" and (index.empty or index.min() < 1000)
 
 
-def _sheets(
-    path: Path, content: bytes, wanted: str | None, computed: bool
-) -> dict[str, dict[int, list[Any]]]:
-    import openpyxl
+def _sheets(path: Path, content: bytes, wanted: str | None) -> dict[str, list[Line]]:
+    from openpyxl import load_workbook
 
-    sheets: dict[str, dict[int, list[Any]]] = {}
-    cells = 0
+    sheets: dict[str, list[Line]] = {}
+    count = 0
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
-        if wanted is None:
-            chosen = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        elif title := find_name(wanted, book.sheetnames):
-            chosen = [book[title]]
-        else:
-            raise InputError(f'{path}: has no sheet "{wanted}". {suggest(wanted, book.sheetnames)}')
-        for sheet in chosen:
-            sheet.reset_dimensions()  # Some programs record a wrong extent.
-            for number, row in enumerate(sheet.iter_rows(), start=1):
-                cells += len(row) + 1
-                check_cell_count(path, cells)
-                values = [_value(cell) for cell in row]
-                if any(value is not None for value in values):
-                    sheets.setdefault(sheet.title, {})[number] = values
+        computed = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        written = load_workbook(io.BytesIO(content), read_only=True)
+        titles = [sheet.title for sheet in written.worksheets if sheet.sheet_state == "visible"]
+        if wanted and not (wanted := find_name(given := wanted, written.sheetnames)):
+            raise InputError(
+                f'{path}: has no sheet "{given}". {suggest(given, written.sheetnames)}'
+            )
+        for title in [wanted] if wanted else titles:
+            for book in (computed, written):
+                book[title].reset_dimensions()  # Some programs record a wrong extent.
+            for number, row in enumerate(zip(computed[title], written[title], strict=True), 1):
+                check_cell_count(path, count := count + len(row[0]) + 1)
+                cells = list(map(_sheet_cell, *row))
+                if any(cell != "" for cell in cells):
+                    sheets.setdefault(title, []).append((number, cells))
     return sheets
 
 
-def _value(cell: Any) -> Any:
-    # A formula that computes to empty text is a blank, unlike one that has no value yet.
-    return "" if cell.value is None and cell.data_type == "str" else cell.value
+def _sheet_cell(computed: Any, written: Any) -> Cell:
+    """A formula that was never computed stays text, so that it is not taken for a blank."""
+    is_pending = computed.value is None and computed.data_type != "str"
+    return _cell(written.value if is_pending else computed.value)
 
 
 def _cell(value: Any) -> Cell:

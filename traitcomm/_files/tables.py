@@ -2,21 +2,20 @@
 
 import functools
 import os
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from traitcomm._errors import InputError, InputWarning
+from traitcomm._errors import InputError, warn
 from traitcomm._files.cells import (
     Cell,
-    Row,
+    Line,
     as_text,
     decimal_marks,
     is_missing,
     is_number,
-    readings,
+    numbers_by_mark,
 )
 from traitcomm._files.delimited import check_cell_count, delimited_rows
 from traitcomm._files.names import loose
@@ -86,7 +85,7 @@ class Table:
         cell = self.cells[row][column]
         if is_missing(cell):
             return None
-        found = readings(cell)
+        found = numbers_by_mark(cell)
         if not found:
             raise self.error(row, column, f'"{as_text(cell)[:60]}" is not a number')
         if len(set(found.values())) == 1:
@@ -94,29 +93,19 @@ class Table:
         small, large = sorted(found.values(), key=abs)
         marks = self._marks or ({"."} if "." in as_text(cell) and self.separator != ";" else set())
         if len(marks) != 1:
-            raise self.error(
-                row,
-                column,
-                f'"{cell}" could be {small:g} or {large:g}. Write {small:g}0 or {large:g}',
-            )
+            advice = f"Write {small:g}0 or {large:g}"
+            raise self.error(row, column, f'"{cell}" could be {small:g} or {large:g}. {advice}')
         value = found[next(iter(marks))]
         if value == large:
-            warnings.warn(
+            warn(
                 f'{self.where(row, column)}: "{cell}" is read as {large:g}, going by the decimal '
-                "mark of the other numbers.",
-                InputWarning,
-                stacklevel=2,
+                "mark of the other numbers."
             )
         return value
 
     @functools.cached_property
     def _marks(self) -> set[str]:
         return decimal_marks(cell for cells in self.cells for cell in cells)
-
-
-def is_table(source: object) -> bool:
-    """Whether `read_table` takes this: a path, a DataFrame or a Series."""
-    return isinstance(source, str | os.PathLike) or hasattr(source, "iloc")
 
 
 def read_table(source: Any, headings: Iterable[str] = ()) -> Table:
@@ -154,11 +143,11 @@ def read_table(source: Any, headings: Iterable[str] = ()) -> Table:
     lines = [line for line, _ in body]
     if used and loose(as_text(others[-1][0])) in _SUMMARIES:
         message = f'{name}: row {lines[-1]}: "{others[-1][0]}" is read as a row like any other.'
-        warnings.warn(f"{message} Delete it if it sums up the rest.", InputWarning, stacklevel=2)
+        warn(f"{message} Delete it if it sums up the rest.")
     return Table(name, [as_text(cell) for cell in first], header_line, lines, others, separator)
 
 
-def _file_rows(name: str) -> tuple[list[Row], str]:
+def _file_rows(name: str) -> tuple[list[Line], str]:
     file, mark, sheet = name.rpartition("#")
     named = bool(mark) and file.lower().endswith((".xlsx", ".xlsm"))
     path = Path(file if named else name)
@@ -170,7 +159,7 @@ def _file_rows(name: str) -> tuple[list[Row], str]:
     return delimited_rows(path)
 
 
-def _header_index(rows: list[Row], headings: set[str]) -> int:
+def _header_index(rows: list[Line], headings: set[str]) -> int:
     """The row with the most known headings, else the one above the numbers; -1 if none is."""
     top = [[cell for cell in cells if cell != ""] for _, cells in rows[:_MAX_TITLE_ROWS]]
     known = [sum(loose(as_text(cell)) in headings for cell in cells) for cells in top]
@@ -181,7 +170,7 @@ def _header_index(rows: list[Row], headings: set[str]) -> int:
     return min(first_values, len(top)) - 1
 
 
-def _lacks_corner(header: list[Cell], body: list[Row], separator: str) -> bool:
+def _lacks_corner(header: list[Cell], body: list[Line], separator: str) -> bool:
     """R's write.table gives the column of row names no place in the header."""
     if not separator or any(len(cells) != len(header) + 1 for _, cells in body):
         return False

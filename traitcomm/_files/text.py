@@ -1,16 +1,17 @@
-"""Text files, in whichever encoding an editor or spreadsheet saved them."""
+"""Input files: their bytes, their kind, and their text in whichever encoding it was saved."""
 
 import codecs
+import os
 import re
-import stat
-import warnings
+from contextlib import suppress
 from pathlib import Path
 
-from traitcomm._errors import InputError, InputWarning
+from traitcomm._errors import InputError, warn
 from traitcomm._files.ledger import note_input
 from traitcomm._limits import MAX_TEXT_BYTES
 
 _PIECE_BYTES = 65_536
+_NETCDF_STARTS = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 # Other code pages, and UTF-8 with a stray byte, decode to what no western text holds.
 _GARBLED = re.compile(r"[^\0-\x7f]{3,}|[ÂÃ][^\0-\x7f]")
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -26,19 +27,16 @@ _MARKS = (
 def read_bytes(path: Path) -> bytes:
     """The content of an input file of reasonable size."""
     try:
-        if stat.S_ISDIR(path.stat().st_mode):
-            raise InputError(f"{path}: is a folder, not a file.")
         content = bytearray()
         with path.open("rb") as file:
             # In pieces: a pipe has no size to ask for, and one read would reserve the whole limit.
             while len(content) <= MAX_TEXT_BYTES and (piece := file.read(_PIECE_BYTES)):
                 content += piece
-    except InputError:
-        raise
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {os_reason(error)}.") from None
+        cause = "is a folder, not a file" if os.path.isdir(path) else None  # noqa: PTH112
+        raise InputError(f"{path}: {cause or f'cannot be read: {os_reason(error)}'}.") from None
     if len(content) > MAX_TEXT_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES / 1e6:g} MB.")
     note_input(path)
@@ -61,6 +59,15 @@ def read_text(path: Path) -> str:
     raise InputError(f"{path}: is not a text file in UTF-8, UTF-16 or Windows-1252.")
 
 
+def is_netcdf(path: Path) -> bool:
+    """Tell a result from a scenario file, without loading the netCDF library."""
+    with suppress(OSError, ValueError):
+        if path.suffix.lower() not in (".nc", ".nc4") and path.is_file():
+            with path.open("rb") as file:
+                return file.read(4) in _NETCDF_STARTS
+    return path.suffix.lower() in (".nc", ".nc4")
+
+
 def os_reason(error: Exception) -> str:
     """The cause of a failed file operation, without the error number and path."""
     return str(getattr(error, "strerror", None) or error)
@@ -69,11 +76,10 @@ def os_reason(error: Exception) -> str:
 def _warn_if_garbled(path: Path, text: str) -> None:
     if found := _GARBLED.search(text):
         line = text.count("\n", 0, found.start()) + 1
-        message = (
+        warn(
             f'{path}: line {line}: is read as Windows-1252, which gives "{found[0][:20]}". '
             "If that is wrong, save the file as UTF-8."
         )
-        warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _likely_encodings(content: bytes) -> list[str]:

@@ -11,7 +11,7 @@ import xarray as xr
 from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError
 from traitcomm._files.netcdf import open_result
-from traitcomm._files.signature import is_netcdf
+from traitcomm._files.text import is_netcdf
 from traitcomm._model.build import build_model
 from traitcomm._model.grid import Grid
 from traitcomm._model.model import Model

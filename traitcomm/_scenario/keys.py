@@ -1,21 +1,45 @@
-"""Dotted keys, and the `key=value` form of `--set`."""
+"""Dotted keys, their place in nested tables, and the `key=value` form of `--set`."""
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from traitcomm._errors import InputError
+from traitcomm._files.names import find_name
 
+KeyPath = tuple[str, ...]
 _PART = r'"[^"]*"|\'[^\']*\'|[^."\'][^.]*'
 
 
-def split_key(key: str) -> tuple[str, ...]:
+def split_key(key: str) -> KeyPath:
     """The parts of a dotted key. Quotes keep a part that holds dots together."""
     if not isinstance(key, str) or not re.fullmatch(rf"(?:{_PART})(?:\.(?:{_PART}))*", key):
         raise InputError(f"{key!r} is not a dotted key such as community.k_rmax.")
     parts = (part.strip() for part in re.findall(_PART, key))
     return tuple(part[1:-1] if part.startswith(("'", '"')) else part for part in parts)
+
+
+def join_key(path: Sequence[str]) -> str:
+    """The dotted form of a key, quoting the parts that need it."""
+    return ".".join(map(_quoted, path))
+
+
+def _quoted(part: str) -> str:
+    if re.fullmatch(r"[\w-]+", part) or ('"' in part and "'" in part):
+        return part
+    return f"'{part}'" if '"' in part else f'"{part}"'
+
+
+def existing_key(table: Mapping[str, Any], key: str) -> str:
+    return find_name(key, table, only_case=True) or key
+
+
+def is_section(value: Any) -> bool:
+    """Sections merge key by key, but a table of years is one value, replaced whole."""
+    return isinstance(value, dict) and not (
+        value and all(key.lstrip("-").replace(".", "", 1).isdecimal() for key in value)
+    )
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

@@ -2,17 +2,14 @@
 
 import difflib
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from traitcomm._errors import InputError, InputWarning
+from traitcomm._errors import InputError, warn
 from traitcomm._limits import MAX_NESTING
-from traitcomm._scenario.keys import split_key
-from traitcomm._scenario.merging import existing_key, is_section
-from traitcomm._scenario.strict import KeyPath, join_key
+from traitcomm._scenario.keys import KeyPath, existing_key, is_section, join_key, split_key
 from traitcomm._scenario.sweep_layers import flattened, merged_sweep, without_key
 from traitcomm._scenario.toml_files import read_chain
 
@@ -28,6 +25,11 @@ _ALTERNATIVES = (
 def resolve_path(value: str | os.PathLike[str]) -> Path:
     """A path as its author meant it: relative to the file that names it, if any."""
     return getattr(value, "folder", Path()) / value
+
+
+def located(table: Any) -> Any:
+    """A DataFrame as it is, and a table's path as its author meant it."""
+    return table if hasattr(table, "iloc") else resolve_path(table)
 
 
 @dataclass
@@ -147,7 +149,7 @@ def read_layers(source: str | os.PathLike[str]) -> Layers:
 
 
 def plain(value: Any, depth: int = 0) -> Any:
-    """A copy of `value` with NumPy values, tuples and non-text keys made as TOML gives them."""
+    """A copy of `value` with sections, NumPy values, tuples and keys as TOML gives them."""
     if depth > MAX_NESTING:
         raise InputError("A scenario's tables or lists are nested too deeply.")
     # A result, given as `run.initial`, is a Mapping too.
@@ -155,16 +157,17 @@ def plain(value: Any, depth: int = 0) -> Any:
         return {str(key): plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [plain(item, depth + 1) for item in value]
-    if type(value).__module__ == "numpy":
-        return value.tolist()
-    return value
+    if hasattr(value, "model_dump"):
+        # pydantic's own copy of a section may hold keys that are none of its fields.
+        strays = {key: item for key, item in value if key not in type(value).model_fields}
+        return plain(value.model_dump(exclude_none=True, warnings=False) | strays, depth + 1)
+    return value.tolist() if type(value).__module__ == "numpy" else value
 
 
 def _warn_if_misspelt(gear: str, known: Iterable[str], origin: str) -> None:
     """Any name makes a new gear, so a slip would fish twice without a word."""
     if close := difflib.get_close_matches(gear, list(known), n=1, cutoff=0.75):
-        message = f'{origin}: adds a gear "{gear}" beside "{close[0]}". Is that meant?'
-        warnings.warn(message, InputWarning, stacklevel=1)
+        warn(f'{origin}: adds a gear "{gear}" beside "{close[0]}". Is that meant?')
 
 
 def _superseded(keys: set[str]) -> set[str]:

@@ -4,18 +4,16 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from traitcomm._errors import InputError
-from traitcomm._files.signature import is_netcdf
+from traitcomm._files.text import is_netcdf
 from traitcomm._scenario.layers import Layers, plain, read_layers
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.traits import TraitScenario
 
-if TYPE_CHECKING:
-    import xarray as xr
-
-ScenarioSource: TypeAlias = "Scenario | str | os.PathLike[str] | xr.Dataset | Mapping[str, Any]"
+# A Dataset is a Mapping too.
+ScenarioSource: TypeAlias = Scenario | str | os.PathLike[str] | Mapping[Any, Any]
 
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -45,7 +43,7 @@ def is_life_cycle(layers: Layers) -> bool:
     return from_group or bool({"life_cycle", "stock", "simulation", "mating"} & set(sections))
 
 
-def layers_of(source: "str | os.PathLike[str] | xr.Dataset | Mapping[str, Any]") -> Layers:
+def layers_of(source: str | os.PathLike[str] | Mapping[Any, Any]) -> Layers:
     """The unchecked input that a source holds."""
     if isinstance(source, str | os.PathLike):
         if not is_netcdf(Path(source)):

@@ -1,17 +1,4 @@
-"""What every merge of one table over another has to know."""
+"""Moved to keys.py."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from traitcomm._files.names import find_name
-
-
-def existing_key(table: Mapping[str, Any], key: str) -> str:
-    return find_name(key, table, only_case=True) or key
-
-
-def is_section(value: Any) -> bool:
-    """Sections merge key by key, but a table of years is one value, replaced whole."""
-    return isinstance(value, dict) and not (
-        value and all(key.lstrip("-").replace(".", "", 1).isdecimal() for key in value)
-    )
+from traitcomm._scenario.keys import existing_key as existing_key
+from traitcomm._scenario.keys import is_section as is_section

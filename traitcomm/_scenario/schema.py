@@ -2,18 +2,22 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
 from traitcomm._errors import InputError, suggest
-from traitcomm._scenario.keys import split_key
-from traitcomm._scenario.layers import Layers
+from traitcomm._files.names import find_name
+from traitcomm._scenario.keys import KeyPath, join_key, split_key
+from traitcomm._scenario.layers import Layers, plain
 from traitcomm._scenario.sections import Forcing, GridSection, Noise, Run
 from traitcomm._scenario.series import YearlyValue
 from traitcomm._scenario.strict import Strict, validate
 from traitcomm._scenario.sweep import SweepSection
 from traitcomm._scenario.timeline import Timeline, plan_timeline
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Scenario(Strict):
@@ -43,7 +47,7 @@ class Scenario(Strict):
 
     def effort_key(self, gear: str) -> str:
         """The dotted key that sets one gear's effort."""
-        raise NotImplementedError
+        return join_key(("gears", gear, "effort"))
 
     def with_values(self, overrides: Mapping[str, Any]) -> Self:
         """A checked copy with some dotted keys changed. None restores a key's default."""
@@ -51,16 +55,40 @@ class Scenario(Strict):
         layers.override(overrides)
         return self._from_layers(layers)
 
-    def value(self, key: str) -> Any:
-        """The value at a dotted key; None where it is left to be derived."""
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A checked copy, with the whole sections in `update` in place of its own."""
+        if not update:
+            return super().model_copy(deep=deep)
+        data = (self.to_dict() | plain(update)).items()
+        return self._from_layers(Layers(self.name, {k: v for k, v in data if v is not None}))
+
+    def value(self, key: str, derived: bool = False) -> Any:
+        """The value at a dotted key. One left to be derived is None, unless `derived` is set."""
+        path = self._path(key)
+        value = self._value(path)
+        return _description().derived_value(self, path) if derived and value is None else value
+
+    @property
+    def derived(self) -> "xr.Dataset":
+        """The values that are worked out from the keys, by group and with their units.
+
+        Example:
+            >>> tc.load_scenario("food-web").derived["gamma"]
+        """
+        return _description().derived_dataset(self)
+
+    def _path(self, key: str) -> KeyPath:
+        return split_key(key)
+
+    def _value(self, path: KeyPath) -> Any:
         value: Any = self.model_dump(mode="json", by_alias=True)
-        for part in split_key(key):
-            entries = dict(enumerate(value)) if isinstance(value, list) else value
-            names = {str(name): name for name in entries} if isinstance(entries, dict) else {}
-            found = [name for text, name in names.items() if text.casefold() == part.casefold()]
-            if not found:
-                raise InputError(f"{self.name}: {key}: unknown key. {suggest(part, names)}")
-            value = entries[found[0]]
+        for part in path:
+            if not isinstance(value, dict):
+                value = {str(i): x for i, x in enumerate(value if isinstance(value, list) else ())}
+            if (name := find_name(part, value, only_case=True)) is None:
+                hint = suggest(part, value)
+                raise InputError(f"{self.name}: {join_key(path)}: unknown key. {hint}")
+            value = value[name]
         return value
 
     def to_dict(self) -> dict[str, Any]:
@@ -92,3 +120,24 @@ class Scenario(Strict):
 
     def __hash__(self) -> int:
         return hash(json.dumps(self.to_dict(), sort_keys=True))
+
+    def __repr__(self) -> str:
+        time, gears = self._timeline, ", ".join(self.efforts) or "none"
+        years = f"years {time.start:g} to {time.start + time.years:g}"
+        return f"<Scenario {self.title or self.name!r}: {self._size}, {years}, gears: {gears:.60}>"
+
+    __str__ = __repr__
+
+    @property
+    def _size(self) -> str:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        return _description().as_html(self)
+
+
+def _description() -> Any:
+    """The one import against the flow: derived values need the Model that a scenario makes."""
+    from traitcomm._studies import description
+
+    return description

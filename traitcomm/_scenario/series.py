@@ -3,25 +3,31 @@
 import math
 import os
 import re
+from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator
 
-from traitcomm._scenario.layers import resolve_path
+from traitcomm._scenario.layers import located
 from traitcomm._scenario.strict import BadKey
 
 YearlyValue = float | dict[float, float]
+
+
+def is_table(source: object) -> bool:
+    """Whether this is a path, a DataFrame or a Series."""
+    return isinstance(source, str | os.PathLike) or hasattr(source, "iloc")
 
 
 def parse_series(value: Any, column: str | None = None) -> YearlyValue:
     """A number, or a table sorted by year. `column` picks from a file that has several."""
     if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[\d.,]*\d\s*", value):
         raise ValueError(f"write {value!r:.60} as a number: with a decimal point and no quotes")
-    if isinstance(value, str | os.PathLike) or hasattr(value, "iloc"):
+    if is_table(value):
         # Imported late: most scenarios name no table.
         from traitcomm._scenario.year_table import read_series
 
-        value = read_series(value if hasattr(value, "iloc") else resolve_path(value), column)
+        value = read_series(located(value), column)
     if not isinstance(value, dict):
         if not _is_finite(value):
             raise ValueError(
@@ -45,33 +51,28 @@ def parse_series(value: Any, column: str | None = None) -> YearlyValue:
 
 
 def _year(given: Any) -> float:
-    try:
-        year = float(given)
-    except ValueError:
-        year = math.nan
-    if not math.isfinite(year):
-        raise BadKey((str(given),), "is not a year")
-    return year
+    with suppress(ValueError):
+        if math.isfinite(year := float(given)):
+            return year
+    raise BadKey((str(given),), "is not a year")
 
 
 def _is_finite(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
 
 
-def _not_negative(series: YearlyValue) -> YearlyValue:
+def not_negative(series: YearlyValue) -> YearlyValue:
     lowest = min(series.values()) if isinstance(series, dict) else series
     if lowest < 0:
         raise ValueError(f"must not be negative, but is {lowest:g}")
     return series
 
 
-def _dump(series: YearlyValue) -> float | dict[str, float]:
+def as_stored(series: YearlyValue) -> float | dict[str, float]:
     if not isinstance(series, dict):
         return series
     return {repr(year).removesuffix(".0"): value for year, value in series.items()}
 
 
-Series = Annotated[
-    YearlyValue, PlainValidator(lambda value: parse_series(value)), PlainSerializer(_dump)
-]
-NonNegativeSeries = Annotated[Series, AfterValidator(_not_negative)]
+Series = Annotated[YearlyValue, PlainValidator(parse_series), PlainSerializer(as_stored)]
+NonNegativeSeries = Annotated[Series, AfterValidator(not_negative)]

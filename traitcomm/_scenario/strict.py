@@ -1,17 +1,20 @@
 """The base of every input section, and validation errors that name the file, key and cause."""
 
 import functools
-import re
 import typing
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from traitcomm._errors import InputError, suggest
+from traitcomm._files.names import find_name
+from traitcomm._scenario.frozen import frozen
+from traitcomm._scenario.keys import KeyPath as KeyPath
+from traitcomm._scenario.keys import join_key as join_key
 
-KeyPath = tuple[str, ...]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(gt=0, le=1)]
@@ -40,6 +43,15 @@ class BadKey(ValueError):
         self.path = tuple(key.split(".")) if isinstance(key, str) else key
 
 
+@contextmanager
+def blaming(*path: str) -> Iterator[None]:
+    """Blame this key for any ValueError in the block. The path of a BadKey goes below it."""
+    try:
+        yield
+    except ValueError as error:
+        raise BadKey((*path, *getattr(error, "path", ())), str(error)) from None
+
+
 class Strict(BaseModel):
     """A frozen section. Unknown keys, NaN and wrong types are errors; letter case is free."""
 
@@ -57,18 +69,21 @@ class Strict(BaseModel):
     def _match_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        keys, choices = _vocabulary(cls)
+        keys = _choices_by_key(cls)
         matched: dict[str, Any] = {}
         for given, value in data.items():
-            key = keys.get(str(given).casefold())
+            key = find_name(str(given), keys, only_case=True)
             if key is None:
                 raise BadKey((str(given),), f"unknown key. {_advice(str(given), cls)}")
             if key in matched:
                 raise BadKey((str(given),), "is given twice, in different letter case")
-            if key in choices and isinstance(value, str):
-                value = choices[key].get(value.strip().casefold(), value)
-            matched[key] = _frozen(value)
+            if isinstance(value, str):
+                value = find_name(value, keys[key], only_case=True) or value
+            matched[key] = _as_tuples(value)
         return matched
+
+    def model_post_init(self, _: Any, /) -> None:
+        vars(self).update({name: frozen(value) for name, value in vars(self).items()})
 
 
 Section = TypeVar("Section", bound=BaseModel)
@@ -81,17 +96,6 @@ def validate(schema: type[Section], data: Any, origin: Callable[[KeyPath], str])
     except ValidationError as error:
         problems = [_describe(detail, origin) for detail in error.errors()]
         raise InputError("\n".join(list(dict.fromkeys(problems))[:_MAX_PROBLEMS_SHOWN])) from None
-
-
-def join_key(path: Sequence[str]) -> str:
-    """The dotted form of a key, quoting the parts that need it."""
-    return ".".join(map(_quoted, path))
-
-
-def _quoted(part: str) -> str:
-    if re.fullmatch(r"[\w-]+", part) or ('"' in part and "'" in part):
-        return part
-    return f"'{part}'" if '"' in part else f'"{part}"'
 
 
 def _describe(detail: ErrorDetails, origin: Callable[[KeyPath], str]) -> str:
@@ -107,18 +111,14 @@ def _describe(detail: ErrorDetails, origin: Callable[[KeyPath], str]) -> str:
         cause = template.format(**context) if template else detail["msg"]
         cause = cause.replace("Input should", "must")
         if detail["type"] != "missing":
-            cause += f", not {_shown(detail['input'])}"
+            given = detail["input"]
+            cause += f", not {list(given) if isinstance(given, tuple) else given!r:.60}"
     ending = "" if cause.endswith((".", "?")) else "."
     return ": ".join(filter(None, (origin(path), join_key(path), cause))) + ending
 
 
-def _shown(value: Any) -> str:
-    text = repr(list(value) if isinstance(value, tuple) else value)
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(_frozen(item) for item in value) if isinstance(value, list) else value
+def _as_tuples(value: Any) -> Any:
+    return tuple(_as_tuples(item) for item in value) if isinstance(value, list) else value
 
 
 def _advice(key: str, section: type[BaseModel]) -> str:
@@ -129,18 +129,19 @@ def _advice(key: str, section: type[BaseModel]) -> str:
         for inner in (field.annotation, *typing.get_args(field.annotation))
         if name != "initial" and key in getattr(inner, "model_fields", ())
     ]
-    own = _vocabulary(section)[0].values()
+    own = _choices_by_key(section)
     return f"Did you mean {' or '.join(homes)}?" if homes else suggest(key, own)
 
 
 @functools.cache
-def _vocabulary(section: type[BaseModel]) -> tuple[dict[str, str], dict[str, dict[str, str]]]:
-    """A section's keys, and the choices of those that have some, each by its folded spelling."""
-    keys, choices = {}, {}
-    for name, field in section.model_fields.items():
-        key = field.alias or name
-        keys[key.casefold()] = key
-        for option in (field.annotation, *typing.get_args(field.annotation)):
-            if typing.get_origin(option) is Literal:
-                choices[key] = {str(word).casefold(): word for word in typing.get_args(option)}
-    return keys, choices
+def _choices_by_key(section: type[BaseModel]) -> dict[str, list[str]]:
+    """A section's keys, each with the words that it may be, if it is a choice."""
+    return {
+        field.alias or name: [
+            str(word)
+            for option in (field.annotation, *typing.get_args(field.annotation))
+            if typing.get_origin(option) is Literal
+            for word in typing.get_args(option)
+        ]
+        for name, field in section.model_fields.items()
+    }

@@ -9,7 +9,7 @@ from traitcomm._errors import InputError
 from traitcomm._files.text import read_text
 from traitcomm._limits import MAX_EXTENDS_DEPTH, MAX_NESTING
 from traitcomm._scenario.examples import FOLDER, locate
-from traitcomm._scenario.merging import existing_key
+from traitcomm._scenario.keys import existing_key
 
 _SLIPS = (
     (r"[“”‘’]", 'Use straight quotes: ".'),

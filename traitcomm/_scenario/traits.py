@@ -2,19 +2,18 @@
 
 import itertools
 import math
-import os
-import warnings
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from traitcomm._errors import InputWarning
+from traitcomm._errors import warn
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.gears import Gear
+from traitcomm._scenario.keys import existing_key
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Expansion, GridSection
-from traitcomm._scenario.series import YearlyValue, parse_series
-from traitcomm._scenario.strict import BadKey, NonNegative, Positive, Share, Strict, join_key
+from traitcomm._scenario.series import YearlyValue, is_table, parse_series
+from traitcomm._scenario.strict import BadKey, NonNegative, Positive, Share, Strict, blaming
 
 _SPACING_DEFAULTS = {"groups": 9, "w_inf_min": 4.0, "w_inf_max": 1e5}
 _DEFAULT_K_RMAX = 0.25
@@ -123,8 +122,9 @@ class TraitScenario(Scenario):
     def efforts(self) -> dict[str, YearlyValue]:
         return {name: gear.effort for name, gear in self.gears.items()}
 
-    def effort_key(self, gear: str) -> str:
-        return join_key(("gears", gear, "effort"))
+    @property
+    def _size(self) -> str:
+        return f"{self.community.groups or len(self.community.w_inf or ())} groups"
 
     @field_validator("gears", mode="before")
     @classmethod
@@ -151,21 +151,15 @@ class TraitScenario(Scenario):
                 "resource.w_cut", f"must exceed the smallest resource, {smallest_prey:.3g} g"
             )
         if math.log1p(self.grid.expansion) > 2 * physiology.sigma:
-            message = (
+            warn(
                 f"grid.expansion = {self.grid.expansion:g} is too coarse to resolve a prey "
                 f"preference of width physiology.sigma = {physiology.sigma:g}."
             )
-            warnings.warn(message, InputWarning, stacklevel=1)
         return self
 
 
 def _with_effort_read(name: str, gear: Any) -> Any:
-    for key, value in gear.items() if isinstance(gear, dict) else ():
-        if key.casefold() == "effort" and (
-            isinstance(value, str | os.PathLike) or hasattr(value, "iloc")
-        ):
-            try:
-                return gear | {key: parse_series(value, column=name)}
-            except ValueError as error:
-                raise BadKey((name, key), str(error)) from None
-    return gear
+    if not isinstance(gear, dict) or not is_table(gear.get(key := existing_key(gear, "effort"))):
+        return gear
+    with blaming(name, key):
+        return gear | {key: parse_series(gear[key], column=name)}

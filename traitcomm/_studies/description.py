@@ -1,29 +1,30 @@
 """A scenario spelt out: what it says, and what follows from it."""
 
 import dataclasses
+import html
+import textwrap
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from traitcomm._display import Table
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Derived, Model
+from traitcomm._scenario.keys import KeyPath, join_key
 from traitcomm._scenario.schema import Scenario
-from traitcomm._scenario.strict import join_key
 
 _COLUMNS = 7  # fit a terminal
 _LAYOUT_LABELS = {
-    "groups": "Groups",
     "cells": "Fish cells",
     "smallest_fish": "Smallest fish cell (g)",
     "largest_fish": "Largest fish cell (g)",
-    "resource_cells": "Resource cells",
     "smallest_resource": "Smallest resource cell (g)",
     "largest_resource": "Largest resource cell (g)",
     "start": "Start (year)",
     "end": "End (year)",
     "dt": "Time step (year)",
-    "steps": "Steps",
     "saves": "Saved states",
 }
 
@@ -34,7 +35,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     timeline, fish, resource = scenario._timeline, model.grid.w, model.resource.grid.w
     return {
         "scenario": abbreviated(scenario.to_dict()),
-        "group": list(model.groups.names or range(model.groups.w_inf.size)),
+        "group": _groups(model),
         "derived": {
             name: dataclasses.asdict(entry) | {"given": _given(entry, scenario, model)}
             for name, entry in model.derived.items()
@@ -54,6 +55,37 @@ def describe(scenario: Scenario) -> dict[str, Any]:
             "saves": timeline.saves,
         },
     }
+
+
+def derived_dataset(scenario: Scenario) -> xr.Dataset:
+    model = build_model(scenario)
+    variables = {
+        name: (("group",) * np.ndim(x.value), x.value, {"long_name": x.long_name, "units": x.units})
+        for name, x in model.derived.items()
+    }
+    return xr.Dataset(variables, {"group": _groups(model)})
+
+
+def derived_value(scenario: Scenario, path: KeyPath) -> float | None:
+    """What a key that was left open came to, if anything."""
+    model, wanted = build_model(scenario), join_key(path).casefold()
+    for entry in model.derived.values():
+        for key, value in zip(_keys(entry, model), np.atleast_1d(entry.value), strict=True):
+            if key.casefold() == wanted and not np.isnan(value):
+                return float(value)
+    return None
+
+
+def as_html(scenario: Scenario) -> str:
+    """The keys and the derived values, as tables for a notebook."""
+    description = describe(scenario)
+    keys = pd.json_normalize(description["scenario"], max_level=2).to_dict("records")[0]
+    rows = [(key, textwrap.shorten(str(value), 80)) for key, value in keys.items()]
+    tables = [(scenario.name, ("Key", "Value"), rows), *description_tables(description)]
+    return "".join(
+        f"<h4>{html.escape(caption)}</h4>{pd.DataFrame(cells, columns=header).to_html(index=False)}"
+        for caption, header, cells in tables
+    )
 
 
 def abbreviated(table: dict[str, Any]) -> dict[str, Any]:
@@ -84,7 +116,10 @@ def description_tables(description: dict[str, Any]) -> list[Table]:
         names = varying[first : first + _COLUMNS]
         rows = zip(description["group"], *(texts[name] for name in names), strict=True)
         tables.append(("By group", ("Group", *names), list(rows)))
-    layout = [(_LAYOUT_LABELS[name], f"{x:.10g}") for name, x in description["layout"].items()]
+    layout = [
+        (_LAYOUT_LABELS.get(name, name.replace("_", " ").capitalize()), f"{value:.10g}")
+        for name, value in description["layout"].items()
+    ]
     return [*tables, ("Grids and timeline", ("Quantity", "Value"), layout)]
 
 
@@ -92,12 +127,16 @@ def _marked(value: float, given: bool) -> str:
     return ("-" if np.isnan(value) else f"{value:.6g}") + ("*" if given else " ")
 
 
-def _given(entry: Derived, scenario: Scenario, model: Model) -> bool | list[bool]:
-    def is_set(key: str | None) -> bool:
-        return key is not None and scenario.value(key) is not None
+def _groups(model: Model) -> list[Any]:
+    return list(model.groups.names or range(model.groups.w_inf.size))
 
-    if np.ndim(entry.value) == 0:
-        return is_set(entry.key)
-    if entry.key and model.groups.names and "{group}" in entry.key:
-        return [is_set(entry.key.replace("{group}", join_key([n]))) for n in model.groups.names]
-    return [is_set(entry.key)] * np.size(entry.value)
+
+def _keys(entry: Derived, model: Model) -> list[str]:
+    """The key that would set each of an entry's values; "" where none would."""
+    groups = _groups(model) if np.ndim(entry.value) else [""]
+    return [(entry.key or "").replace("{group}", join_key([str(group)])) for group in groups]
+
+
+def _given(entry: Derived, scenario: Scenario, model: Model) -> bool | list[bool]:
+    given = [bool(key) and scenario.value(key) is not None for key in _keys(entry, model)]
+    return given if np.ndim(entry.value) else given[0]

@@ -27,9 +27,9 @@ def _fit(given: Any) -> tuple[str, ...]:
 
 
 class Calibration(Strict):
-    observations: Annotated[
-        Any, PlainValidator(lambda given: rows_from(given, OBSERVATION_TABLE, ()))
-    ] = Field(None, description="A table of observations. Default: those in the species table")
+    observations: Annotated[Any, PlainValidator(lambda x: rows_from(x, OBSERVATION_TABLE))] = Field(
+        None, description="A table of observations. Default: those in the species table"
+    )
     fit: Annotated[tuple[str, ...], BeforeValidator(_fit)] = Field(
         ("R_max",), description="What to fit. R_max always is"
     )

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from traitcomm._biology import kernels, selectivity
 from traitcomm._errors import suggest
-from traitcomm._files.cells import is_missing, loose, tidy
+from traitcomm._files.cells import is_missing
+from traitcomm._files.names import loose, tidy
 
 Value = float | str
 # JSON has no infinity, so a scenario holds this in its place.

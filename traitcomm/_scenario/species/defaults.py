@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from traitcomm._errors import warn
 from traitcomm._scenario.species.columns import (
     BIOLOGY,
     KERNELS,
@@ -11,7 +12,7 @@ from traitcomm._scenario.species.columns import (
     STOCK_RECRUITMENT,
     UNLIMITED,
 )
-from traitcomm._scenario.species.rows import Row, warn
+from traitcomm._scenario.species.rows import Row
 from traitcomm._scenario.strict import BadKey
 
 _DEFAULTS = {name: column.default for name, column in BIOLOGY.items() if column.default is not None}
@@ -27,7 +28,7 @@ _RISING = (
 )
 
 
-def completed(name: str, given: Row, n: float, resource_exponent: float) -> dict[str, Any]:
+def with_defaults(name: str, given: Row, n: float, resource_exponent: float) -> dict[str, Any]:
     """All but `gamma`, which needs the grid. `n` is the food web's own, for the default z0."""
     own: dict[str, Any] = _DEFAULTS | given
     try:

@@ -4,14 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from traitcomm._errors import warn
+from traitcomm._scenario.frozen import frozen
 from traitcomm._scenario.series import YearlyValue
 from traitcomm._scenario.species.columns import BIOLOGY, KERNELS, SIZES, STOCK_RECRUITMENT
-from traitcomm._scenario.species.defaults import completed
+from traitcomm._scenario.species.defaults import with_defaults
 from traitcomm._scenario.species.efforts import efforts_of
-from traitcomm._scenario.species.gears import Fleet, completed_catch, fleet_of
+from traitcomm._scenario.species.gears import Fleet, catch_with_defaults, fleet_of
 from traitcomm._scenario.species.interaction import Matrix
 from traitcomm._scenario.species.keys import BLANK
-from traitcomm._scenario.species.rows import Row, warn
+from traitcomm._scenario.species.rows import Row
+
+Values = Mapping[str, Any]
 
 # A size is given as a weight or as a length; a later layer that takes one way drops the other.
 _OTHER_WAY = {f"{one}_{size}": f"{other}_{size}" for size in SIZES for one, other in ("wl", "lw")}
@@ -36,7 +40,7 @@ class FoodWeb:
 
 
 def food_web(
-    section: dict[str, Any], physiology: Row, gears: dict[str, Any], resource_exponent: float
+    section: dict[str, Any], physiology: Values, gears: dict[str, Any], resource_exponent: float
 ) -> FoodWeb:
     n: Any = physiology.get("n", BIOLOGY["n"].default)
     interaction = {entry["predator"]: entry["prey"] for entry in section.get("interaction", ())}
@@ -46,7 +50,7 @@ def food_web(
         changes = dict(section.get(name, {}))
         interaction[name] = interaction.get(name, {}) | changes.pop("interaction", {})
         given[name] = _layered(physiology, row, changes)
-        species[name] = completed(name, given[name], n, resource_exponent)
+        species[name] = with_defaults(name, given[name], n, resource_exponent)
         for column, value in changes.items():
             if value != BLANK and (reason := _why_unused(column, given[name], species[name])):
                 warn(f"species.{name}.{column}: has no effect, since {reason}.")
@@ -54,30 +58,28 @@ def food_web(
     fleet = fleet_of(section, given, gears)
     catches = {
         gear: {
-            name: completed_catch(gear, name, row, species[name]["w_mat"])
+            name: catch_with_defaults(gear, name, row, species[name]["w_mat"])
             for name, row in caught.items()
         }
         for gear, caught in fleet.items()
     }
     own = {gear: changes["effort"] for gear, changes in gears.items() if "effort" in changes}
     efforts = efforts_of(section.get("effort"), fleet, own)
-    return FoodWeb(given, species, interaction, fleet, catches, efforts, n)
+    return FoodWeb(*map(frozen, (given, species, interaction, fleet, catches, efforts, n)))
 
 
-def _layered(physiology: Row, table: Row, changes: Mapping[str, Any]) -> Row:
-    row = table.changed(changes)
-    for column, value in changes.items():
-        if value == BLANK:
-            del row[column]
-        elif _OTHER_WAY.get(column, column) not in changes:
-            row.pop(_OTHER_WAY[column], None)
+def _layered(physiology: Values, table: Row, changes: Values) -> Row:
+    replaced = {_OTHER_WAY.get(column) for column, value in changes.items() if value != BLANK}
+    own = {column: value for column, value in table.items() if column not in replaced}
+    own = {column: value for column, value in (own | dict(changes)).items() if value != BLANK}
+    places = table.places | dict.fromkeys(changes, "")
     for column, value in physiology.items():
-        if column not in row and _OTHER_WAY.get(column) not in row:
-            row[column], row.places[column] = value, f"from physiology.{column}"
-    return row
+        if column not in own and _OTHER_WAY.get(column) not in own:
+            own[column], places[column] = value, f"from physiology.{column}"
+    return Row(own, table.line, places)
 
 
-def _why_unused(column: str, given: Row, values: Mapping[str, Any]) -> str | None:
+def _why_unused(column: str, given: Row, values: Values) -> str | None:
     for other in _SUPERSEDED_BY.get(column, ()):
         if other in given:
             return f"{other} is given"
@@ -88,7 +90,7 @@ def _why_unused(column: str, given: Row, values: Mapping[str, Any]) -> str | Non
 
 
 def _check_shared(
-    physiology: Row, given: dict[str, Row], species: dict[str, dict[str, Any]]
+    physiology: Values, given: dict[str, Row], species: dict[str, dict[str, Any]]
 ) -> None:
     """Warn of values that no species uses."""
     for column in physiology.keys() - {"n"}:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from traitcomm._errors import suggest
-from traitcomm._files.names import find_name
+from traitcomm._files.names import find_name, folded
 from traitcomm._scenario.species.columns import FISHING, SELECTIVITIES
 from traitcomm._scenario.species.defaults import require_rising
 from traitcomm._scenario.species.keys import BLANK
@@ -35,7 +35,7 @@ def fleet_of(section: dict[str, Any], species: Mapping[str, Row], changes: dict[
     return fleet
 
 
-def completed_catch(gear: str, name: str, given: Row, w_mat: float) -> dict[str, Any]:
+def catch_with_defaults(gear: str, name: str, given: Row, w_mat: float) -> dict[str, Any]:
     """What one gear needs in order to catch one species."""
     path = ("gears", gear, name)
     values: dict[str, Any] = {column: FISHING[column].default for column in _ALWAYS}
@@ -57,7 +57,7 @@ def _implied_gears(section: dict[str, Any], species: Mapping[str, Row]) -> dict[
     if by_species or any("gear" in row or "sel_func" in row for row in species.values()):
         spellings: dict[str, str] = {}
         gears = {name: row.get("gear", name) for name, row in species.items()}
-        return {name: spellings.setdefault(gear.casefold(), gear) for name, gear in gears.items()}
+        return {name: spellings.setdefault(folded(gear), gear) for name, gear in gears.items()}
     return dict.fromkeys(species, DEFAULT_GEAR)
 
 

@@ -3,25 +3,23 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from traitcomm._errors import suggest
+from traitcomm._errors import suggest, warn
 from traitcomm._files.names import find_name
-from traitcomm._files.tables import Table, is_table
+from traitcomm._files.tables import Table, read_table
+from traitcomm._scenario.layers import located
+from traitcomm._scenario.series import is_table
 from traitcomm._scenario.species.columns import INTERACTION
-from traitcomm._scenario.species.rows import open_table, warn
-from traitcomm._scenario.strict import BadKey, KeyPath
+from traitcomm._scenario.species.rows import checked_cell
 
 Matrix = dict[str, dict[str, float]]
 
 
-def interaction_from(source: Any, names: Collection[str], path: KeyPath) -> list[dict[str, Any]]:
+def interaction_from(source: Any, names: Collection[str]) -> list[dict[str, Any]]:
     """One entry for each predator, from a file, a DataFrame or a list of such entries."""
-    try:
-        if is_table(source):
-            matrix = _read(open_table(source, list(names)), names)
-        else:
-            matrix = _written_out(source, names)
-    except ValueError as error:
-        raise BadKey(path, str(error)) from None
+    if is_table(source):
+        matrix = _read(read_table(located(source), names), names)
+    else:
+        matrix = _written_out(source, names)
     return [{"predator": name, "prey": matrix[name]} for name in names]
 
 
@@ -115,7 +113,4 @@ def _entry(table: Table, row: int, column: int) -> float:
     value = table.number(row, column)
     if value is None:
         raise table.error(row, column, "has no value. Write 0 where the two never meet")
-    try:
-        return float(INTERACTION.checked(value))
-    except ValueError as error:
-        raise table.error(row, column, str(error)) from None
+    return checked_cell(table, row, column, INTERACTION, value)

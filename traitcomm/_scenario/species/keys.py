@@ -6,8 +6,8 @@ from typing import Any
 from traitcomm._errors import suggest
 from traitcomm._files.names import find_name, tidy
 from traitcomm._scenario.species.columns import FISHING, INTERACTION, SPECIES_VALUES
-from traitcomm._scenario.species.efforts import stored_series
-from traitcomm._scenario.species.rows import checked_value, known_column
+from traitcomm._scenario.species.efforts import stored_effort
+from traitcomm._scenario.species.rows import checked_values, known_column
 from traitcomm._scenario.strict import BadKey, KeyPath
 
 SECTION_KEYS = ("table", "interaction", "gears", "effort")
@@ -19,16 +19,16 @@ def species_key(path: KeyPath, names: Collection[str]) -> KeyPath:
     name, rest = _leading_name(path, names)
     if name is None:
         known = (*names, *SECTION_KEYS)
-        raise BadKey(("species", *path), f"unknown species or key. {suggest(path[0], known)}")
+        raise BadKey(path, f"unknown species or key. {suggest(path[0], known)}")
     if len(rest) > 1 and rest[0].casefold() == "interaction":
         given = ".".join(rest[1:])
         prey = find_name(given, names)
         if prey is None:
-            raise BadKey(("species", *path), f"unknown prey. {suggest(given, names)}")
+            raise BadKey(path, f"unknown prey. {suggest(given, names)}")
         return name, "interaction", prey
     if not rest:
-        raise BadKey(("species", *path), "name one of its values, as in species.Cod.R_max")
-    return name, known_column(".".join(rest), SPECIES_VALUES, ("species", name))
+        raise BadKey(path, "name one of its values, as in species.Cod.R_max")
+    return name, known_column(".".join(rest), SPECIES_VALUES, (name,))
 
 
 def gear_key(path: KeyPath, gears: Collection[str], names: Collection[str]) -> KeyPath:
@@ -37,29 +37,26 @@ def gear_key(path: KeyPath, gears: Collection[str], names: Collection[str]) -> K
     if gear is None:
         gear, rest = tidy(path[0]), path[1:]
     if not rest:
-        raise BadKey(("gears", *path), "name one of its values, as in gears.Trawl.effort")
+        raise BadKey(path, "name one of its values, as in gears.Trawl.effort")
     if len(rest) == 1:
         if rest[0].casefold() == "effort":
             return gear, "effort"
-        return gear, known_column(rest[0], {**FISHING, "effort": INTERACTION}, ("gears", gear))
+        return gear, known_column(rest[0], {**FISHING, "effort": INTERACTION}, (gear,))
     given = ".".join(rest[:-1])
     name = find_name(given, names)
     if name is None:
-        raise BadKey(("gears", *path), f"unknown species. {suggest(given, names)}")
-    return gear, name, known_column(rest[-1], FISHING, ("gears", gear, name))
+        raise BadKey(path, f"unknown species. {suggest(given, names)}")
+    return gear, name, known_column(rest[-1], FISHING, (gear, name))
 
 
 def species_changes(given: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
     changes: dict[str, Any] = {}
     for path, value in _leaves(given):
-        name, *rest = species_key(path, names)
-        if len(rest) == 2:
-            _, value = checked_value(
-                rest[1], value, {rest[1]: INTERACTION}, ("species", name, rest[0])
-            )
-        elif value != BLANK:
-            _, value = checked_value(rest[0], value, SPECIES_VALUES, ("species", name))
-        _put(changes, (name, *rest), value)
+        *owner, column = species_key(path, names)
+        columns = {column: INTERACTION} if len(owner) == 2 else SPECIES_VALUES
+        if value != BLANK or len(owner) == 2:
+            value = checked_values({column: value}, columns, tuple(owner))[column]
+        _put(changes, (*owner, column), value)
     return changes
 
 
@@ -70,9 +67,9 @@ def gear_changes(
     for path, value in _leaves(given):
         *owner, column = gear_key(path, gears, names)
         if column == "effort":
-            value = stored_series(value, owner[0], ("gears", *owner, column))
+            value = stored_effort(value, owner[0], *owner, column)
         else:
-            _, value = checked_value(column, value, FISHING, ("gears", *owner))
+            value = checked_values({column: value}, FISHING, tuple(owner))[column]
         _put(changes, (*owner, column), value)
     return changes
 

@@ -2,14 +2,15 @@
 
 import difflib
 import re
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from traitcomm._errors import InputWarning, suggest
-from traitcomm._files.names import loose
-from traitcomm._files.tables import Table, is_table, read_table
-from traitcomm._scenario.layers import resolve_path
+from traitcomm._errors import suggest, warn
+from traitcomm._files.names import find_name, loose
+from traitcomm._files.tables import Table, read_table
+from traitcomm._scenario.frozen import FrozenDict
+from traitcomm._scenario.layers import located
+from traitcomm._scenario.series import is_table
 from traitcomm._scenario.species.columns import (
     OTHER_NAMES,
     UNSUPPORTED,
@@ -17,7 +18,7 @@ from traitcomm._scenario.species.columns import (
     Column,
     Value,
 )
-from traitcomm._scenario.strict import BadKey, KeyPath
+from traitcomm._scenario.strict import BadKey, KeyPath, blaming
 
 Columns = Mapping[str, Column]
 
@@ -25,18 +26,16 @@ _WITH_UNITS = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
 _UNIT_WORDS = {"grams": "g", "gram": "g", "years": "year", "yr": "year", "y": "year"}
 
 
-class Row(dict[str, Any]):
+class Row(FrozenDict):
     """Values that remember where in a file they stood, for messages."""
 
-    def __init__(self, values: Mapping[str, Any] | None = None, line: str = "") -> None:
-        super().__init__(values or {})
+    def __init__(self, values: Any = (), line: str = "", places: Any = ()) -> None:
+        super().__init__(values)
         self.line = line
-        self.places: dict[str, str] = {}
+        self.places: dict[str, str] = dict(places)
 
     def changed(self, changes: Mapping[str, Any]) -> "Row":
-        row = Row({**self, **changes}, self.line)
-        row.places = self.places | dict.fromkeys(changes, "")
-        return row
+        return Row({**self, **changes}, self.line, self.places | dict.fromkeys(changes, ""))
 
     def error(self, path: KeyPath, name: str, cause: str) -> BadKey:
         """Blame the value `name`, whose key is `path` followed by that name."""
@@ -44,49 +43,33 @@ class Row(dict[str, Any]):
         return BadKey((*path, name), f"{place}: {cause}" if place else cause)
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
-
-
-def open_table(source: Any, headings: list[str]) -> Table:
-    return read_table(resolve_path(source) if isinstance(source, str) else source, headings)
-
-
-def rows_from(source: Any, columns: Columns, path: KeyPath) -> list[Row]:
+def rows_from(source: Any, columns: Columns) -> list[Row]:
     """The rows of a file, a DataFrame or a list of tables; each has a `species`."""
     if is_table(source):
-        try:
-            return _rows_of_table(open_table(source, list(columns)), columns)
-        except ValueError as error:
-            raise BadKey(path, str(error)) from None
+        table = read_table(located(source), columns)
+        found = _find_columns(table, columns)
+        return [_table_row(table, index, found, columns) for index in table.rows]
     if not isinstance(source, list | tuple) or not all(isinstance(row, dict) for row in source):
-        raise BadKey(
-            path,
+        raise ValueError(
             "must be a file name, a DataFrame or a list of rows. To change one value, use a key "
-            "such as species.Cod.R_max or gears.Trawl.Cod.l50",
+            "such as species.Cod.R_max or gears.Trawl.Cod.l50"
         )
-    rows = [checked_values(row, columns, (*path, str(i))) for i, row in enumerate(source)]
+    rows = [checked_values(row, columns, (str(i),)) for i, row in enumerate(source)]
     for index, row in enumerate(rows):
         if "species" not in row:
-            raise BadKey((*path, str(index), "species"), "is required")
+            raise BadKey((str(index), "species"), "is required")
     return rows
 
 
-def checked_values(values: Mapping[str, Any], columns: Columns, path: KeyPath) -> Row:
-    row = Row()
+def checked_values(values: Mapping[str, Any], columns: Columns, path: KeyPath = ()) -> Row:
+    """The values under their columns' own names, if they are allowed there."""
+    row = {}
     for given, value in values.items():
         if value is not None:
-            name, row[name] = checked_value(given, value, columns, path)
-    return row
-
-
-def checked_value(given: str, value: Any, columns: Columns, path: KeyPath) -> tuple[str, Value]:
-    """A column's own name, and the value if it is allowed there."""
-    name = known_column(given, columns, path)
-    try:
-        return name, columns[name].checked(value)
-    except ValueError as error:
-        raise BadKey((*path, given), str(error)) from None
+            name = known_column(given, columns, path)
+            with blaming(*path, given):
+                row[name] = columns[name].checked(value)
+    return Row(row)
 
 
 def known_column(given: str, columns: Columns, path: KeyPath) -> str:
@@ -103,29 +86,30 @@ def known_column(given: str, columns: Columns, path: KeyPath) -> str:
 def _column_named(given: str, columns: Columns) -> str | None:
     if given in columns:
         return given
-    wanted = loose(given)
     # Observations may go without their suffix, where nothing else could be meant.
-    short = wanted + "observed" if "w_inf" not in columns else None
-    other = OTHER_NAMES.get(wanted) or OTHER_NAMES.get(short or "")
-    return next((name for name in columns if loose(name) in (wanted, short) or name == other), None)
+    for spelling in (given,) if "w_inf" in columns else (given, f"{given}_observed"):
+        if name := find_name(OTHER_NAMES.get(loose(spelling), spelling), columns):
+            return name
+    return None
 
 
-def _rows_of_table(table: Table, columns: Columns) -> list[Row]:
-    found = _find_columns(table, columns)
-    rows = []
-    for index in table.rows:
-        row = Row(line=table.where(index))
-        for name, column in found.items():
-            read = table.text if columns[name].rule is None else table.number
-            value = table.label(index, column) if name == "species" else read(index, column)
-            row.places[name] = table.where(index, column)
-            if value is not None:
-                try:
-                    row[name] = columns[name].checked(value)
-                except ValueError as error:
-                    raise table.error(index, column, str(error)) from None
-        rows.append(row)
-    return rows
+def _table_row(table: Table, index: int, found: dict[str, int], columns: Columns) -> Row:
+    values = {}
+    for name, column in found.items():
+        read = table.text if columns[name].rule is None else table.number
+        value = table.label(index, column) if name == "species" else read(index, column)
+        if value is not None:
+            values[name] = checked_cell(table, index, column, columns[name], value)
+    return Row(
+        values, table.where(index), {name: table.where(index, i) for name, i in found.items()}
+    )
+
+
+def checked_cell(table: Table, row: int, column: int, rule: Column, value: Value) -> Any:
+    try:
+        return rule.checked(value)
+    except ValueError as error:
+        raise table.error(row, column, str(error)) from None
 
 
 def _find_columns(table: Table, columns: Columns) -> dict[str, int]:

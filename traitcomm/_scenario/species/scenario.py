@@ -2,13 +2,21 @@
 
 import functools
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from traitcomm._errors import InputError, suggest
 from traitcomm._limits import MAX_CELLS
-from traitcomm._scenario.keys import split_key
+from traitcomm._scenario.frozen import frozen
+from traitcomm._scenario.keys import join_key, split_key
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Expansion, GridSection
 from traitcomm._scenario.series import YearlyValue
@@ -16,17 +24,19 @@ from traitcomm._scenario.species.calibration import Calibration
 from traitcomm._scenario.species.columns import BIOLOGY, FISHING
 from traitcomm._scenario.species.food_web import FoodWeb, food_web
 from traitcomm._scenario.species.keys import SECTION_KEYS, gear_changes, gear_key, species_key
-from traitcomm._scenario.species.rows import Row, checked_values, known_column
+from traitcomm._scenario.species.rows import checked_values, known_column
 from traitcomm._scenario.species.section import (
-    match_species,
     possible_gears,
-    row_error,
+    require_distinct,
     species_names,
+    species_rows,
     species_section,
 )
-from traitcomm._scenario.strict import BadKey, KeyPath, Positive, Strict, join_key
+from traitcomm._scenario.strict import BadKey, KeyPath, Positive, Strict, blaming
 
 _DEFAULT_CELLS = 100
+_SpeciesSection = Annotated[dict[str, Any], PlainValidator(species_section)]
+_SharedValues = Annotated[dict[str, Any], AfterValidator(lambda x: checked_values(x, BIOLOGY))]
 
 
 class SpeciesGrid(GridSection):
@@ -68,36 +78,33 @@ class SpeciesResource(Strict):
 class SpeciesScenario(Scenario):
     grid: SpeciesGrid = Field(default_factory=SpeciesGrid)
     resource: SpeciesResource = Field(default_factory=SpeciesResource)
-    physiology: dict[str, Any] = Field(
-        default_factory=Row, description="Values for the species that have none of their own"
+    physiology: _SharedValues = Field(
+        default_factory=dict, description="Values for the species that have none of their own"
     )
-    species: dict[str, Any] = Field(description="The tables, and changes to single species")
+    species: _SpeciesSection = Field(description="The tables, and changes to single species")
     gears: dict[str, Any] = Field(default_factory=dict, description="Changes to single gears")
     calibration: Calibration | None = None
 
     @functools.cached_property
     def web(self) -> FoodWeb:
         """Every species and gear, with its defaults and changes applied."""
-        return food_web(self.species, Row(self.physiology), self.gears, self.resource.exponent)
+        return food_web(self.species, self.physiology, self.gears, self.resource.exponent)
 
     @property
     def efforts(self) -> dict[str, YearlyValue]:
         return self.web.efforts
 
-    def effort_key(self, gear: str) -> str:
-        return dotted(("gears", gear, "effort"))
+    @property
+    def _size(self) -> str:
+        return f"{len(self.web.species)} species"
 
     def with_values(self, overrides: Mapping[str, Any]) -> Self:
         # None removes a key only under the spelling that it is stored with.
         return super().with_values(
-            {self._exact(key) if value is None else key: value for key, value in overrides.items()}
+            {join_key(self._path(k)) if v is None else k: v for k, v in overrides.items()}
         )
 
-    def value(self, key: str) -> Any:
-        try:
-            path = self._own_path(key)
-        except BadKey as error:
-            raise InputError(f"{self.name}: {key}: {str(error).rstrip('.')}.") from None
+    def _value(self, path: KeyPath) -> Any:
         match path:
             case ("physiology", column):
                 return self.physiology.get(column, BIOLOGY[column].default)
@@ -108,12 +115,13 @@ class SpeciesScenario(Scenario):
             case ("species", name, column):
                 return self.web.given[name].get(column)
             case ("gears", gear, *_) if gear not in self.efforts:
-                raise InputError(f"{self.name}: {key}: unknown gear. {suggest(gear, self.efforts)}")
+                hint = suggest(gear, self.efforts)
+                raise InputError(f"{self.name}: {join_key(path)}: unknown gear. {hint}")
             case ("gears", gear, "effort"):
                 return self.efforts[gear]
             case ("gears", gear, *name, column):
                 return self._shared_value(column, [gear], name or self.web.species)
-        return super().value(key)
+        return super()._value(path)
 
     def _shared_value(self, column: str, gears: Any, names: Any) -> Any:
         """The value that these gears have for these species, if it is the same for all."""
@@ -121,38 +129,24 @@ class SpeciesScenario(Scenario):
         values = {row.get(column, FISHING[column].default) for row in rows if row is not None}
         return values.pop() if len(values - {None}) == len(values) == 1 else None
 
-    def _own_path(self, key: str) -> KeyPath | None:
-        """The exact path of a key that names a species, gear or column; None for any other."""
+    def _path(self, key: str) -> KeyPath:
+        """The path of a key, with any species, gear or column in it spelt as it is stored."""
         try:
             section, *rest = split_key(key)
         except InputError:
             # A name may hold quotation marks, and is found without them.
             section, *rest = split_key(str(key).replace('"', ""))
         section, names = section.casefold(), self.web.species
-        if section == "physiology" and len(rest) == 1:
-            return section, known_column(rest[0], BIOLOGY, ())
-        if section == "species" and len(rest) > 1 and rest[0].casefold() not in SECTION_KEYS:
-            return section, *species_key(tuple(rest), names)
-        if section == "gears" and len(rest) > 1:
-            return section, *gear_key(tuple(rest), self.efforts, names)
-        return None
-
-    def _exact(self, key: str) -> str:
         try:
-            path = self._own_path(key)
-        except BadKey:
-            return key
-        return dotted(path) if path else key
-
-    @field_validator("physiology", mode="after")
-    @classmethod
-    def _check_physiology(cls, given: dict[str, Any]) -> dict[str, Any]:
-        return dict(checked_values(given, BIOLOGY, ()))
-
-    @field_validator("species", mode="plain")
-    @classmethod
-    def _read_tables(cls, given: Any) -> dict[str, Any]:
-        return species_section(given)
+            if section == "physiology" and len(rest) == 1:
+                return section, known_column(rest[0], BIOLOGY, ())
+            if section == "species" and len(rest) > 1 and rest[0].casefold() not in SECTION_KEYS:
+                return section, *species_key(tuple(rest), names)
+            if section == "gears" and len(rest) > 1:
+                return section, *gear_key(tuple(rest), self.efforts, names)
+        except BadKey as error:
+            raise InputError(f"{self.name}: {key}: {str(error).rstrip('.')}.") from None
+        return section, *rest
 
     @field_validator("gears", mode="after")
     @classmethod
@@ -160,27 +154,21 @@ class SpeciesScenario(Scenario):
         if "species" not in info.data:
             return given
         section = info.data["species"]
-        try:
-            return gear_changes(given, possible_gears(section), species_names(section))
-        except BadKey as error:
-            raise BadKey(error.path[1:], str(error)) from None
+        return gear_changes(given, possible_gears(section), species_names(section))
+
+    @field_validator("calibration", mode="after")
+    @classmethod
+    def _match_observed(cls, given: Calibration | None, info: ValidationInfo) -> Calibration | None:
+        if given is None or not given.observations or "species" not in info.data:
+            return given
+        with blaming("observations"):
+            rows = species_rows(given.observations, species_names(info.data["species"]))
+            require_distinct(rows)
+        return given.model_copy(update={"observations": frozen(rows)})
 
     @model_validator(mode="after")
     def _check_food_web(self) -> Self:
         egg = min(values["w_min"] for values in self.web.species.values())
         if egg <= self.resource.w_min:
             raise BadKey("resource.w_min", f"must be below the smallest egg, {egg:g} g")
-        rows = (self.calibration and self.calibration.observations) or []
-        path, seen = ("calibration", "observations"), set()
-        match_species(rows, species_names(self.species), path)
-        for index, row in enumerate(rows):
-            if row["species"] in seen:
-                cause = f'"{row["species"]}" is there twice'
-                raise row_error(row, (*path, str(index)), "species", cause)
-            seen.add(row["species"])
         return self
-
-
-def dotted(path: KeyPath) -> str:
-    """The key of a path whose names may hold dots or quotation marks."""
-    return ".".join(f"'{part}'" if '"' in part else join_key([part]) for part in path)

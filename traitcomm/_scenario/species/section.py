@@ -1,16 +1,17 @@
 """The [species] section: its tables read and checked, and the changes made to them."""
 
+from collections.abc import Collection
 from typing import Any
 
-from traitcomm._errors import suggest
-from traitcomm._files.names import find_name
+from traitcomm._errors import suggest, warn
+from traitcomm._files.names import find_name, folded
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.species.columns import FISHING, GEAR_TABLE, SPECIES_TABLE
 from traitcomm._scenario.species.efforts import effort_from
 from traitcomm._scenario.species.interaction import interaction_from
 from traitcomm._scenario.species.keys import SECTION_KEYS, species_changes
-from traitcomm._scenario.species.rows import Row, rows_from, warn
-from traitcomm._scenario.strict import BadKey, KeyPath
+from traitcomm._scenario.species.rows import Row, rows_from
+from traitcomm._scenario.strict import BadKey, blaming
 
 DEFAULT_GEAR = "knife_edge_gear"
 
@@ -22,22 +23,23 @@ def species_section(given: Any) -> dict[str, Any]:
     keys = {key.casefold(): value for key, value in given.items() if key.casefold() in SECTION_KEYS}
     if "table" not in keys:
         raise BadKey("table", "is required: the file of species and their parameters")
-    table = rows_from(keys["table"], SPECIES_TABLE, ("table",))
-    names = _names(table)
+    with blaming("table"):
+        table = rows_from(keys["table"], SPECIES_TABLE)
+        names = _names(table)
     section: dict[str, Any] = {"table": table}
     if "interaction" in keys:
-        section["interaction"] = interaction_from(keys["interaction"], names, ("interaction",))
+        with blaming("interaction"):
+            section["interaction"] = interaction_from(keys["interaction"], names)
     if "gears" in keys:
-        section["gears"] = _gear_rows(keys["gears"], names)
+        with blaming("gears"):
+            section["gears"] = _gear_rows(keys["gears"], names)
         if table[0].line and any(key in row for row in table for key in ("gear", *FISHING)):
             warn(f"{table[0].line.rpartition(':')[0]}: the gear table replaces its gear columns.")
     others = {key: value for key, value in given.items() if key.casefold() not in SECTION_KEYS}
-    try:
-        section |= species_changes(others, names)
-    except BadKey as error:
-        raise BadKey(error.path[1:], str(error)) from None
+    section |= species_changes(others, names)
     if "effort" in keys:
-        section["effort"] = effort_from(keys["effort"], possible_gears(section), ("effort",))
+        with blaming("effort"):
+            section["effort"] = effort_from(keys["effort"], possible_gears(section))
     return section
 
 
@@ -54,51 +56,49 @@ def possible_gears(section: dict[str, Any]) -> dict[str, None]:
     return dict.fromkeys((*(row["gear"] for row in rows if "gear" in row), *names, DEFAULT_GEAR))
 
 
-def match_species(rows: list[Row], names: dict[str, None], path: KeyPath) -> None:
-    """Spell each row's species as the species table does."""
+def species_rows(rows: list[Row], names: Collection[str]) -> list[Row]:
+    """The rows with each species spelt as in the species table."""
+    spelt = []
     for index, row in enumerate(rows):
-        name = find_name(row["species"], names)
-        if name is None:
-            cause = (
-                f'"{row["species"]}" is not in the species table. {suggest(row["species"], names)}'
-            )
-            raise row_error(row, (*path, str(index)), "species", cause)
-        row["species"] = name
+        if (name := find_name(row["species"], names)) is None:
+            cause = f"is not in the species table. {suggest(row['species'], names)}"
+            raise _row_error(row, index, "species", f'"{row["species"]}" {cause}')
+        spelt.append(Row(row | {"species": name}, row.line, row.places))
+    return spelt
 
 
-def row_error(row: Row, path: KeyPath, name: str, cause: str) -> BadKey:
+def require_distinct(rows: list[Row], taken: Collection[str] = ()) -> None:
+    seen = set(taken)
+    for index, row in enumerate(rows):
+        if (name := folded(row["species"])) in seen:
+            cause = "is a key of [species]; rename it" if name in taken else "is there twice"
+            raise _row_error(row, index, "species", f'"{row["species"]}" {cause}')
+        seen.add(name)
+
+
+def _row_error(row: Row, index: int, name: str, cause: str) -> ValueError:
     """A row from a file is known by its place there, and one written out by its index."""
-    error = row.error(path, name, cause)
-    return BadKey(path[:-1], str(error)) if row.line else error
+    error = row.error((str(index),), name, cause)
+    return ValueError(str(error)) if row.line else error
 
 
 def _names(table: list[Row]) -> dict[str, None]:
     if not 0 < len(table) <= MAX_GROUPS:
-        raise BadKey("table", f"has {len(table):,} species; from 1 to {MAX_GROUPS:,} are allowed")
-    seen: set[str] = set()
-    for index, row in enumerate(table):
-        name = row["species"].casefold()
-        if name in seen or name in SECTION_KEYS:
-            cause = "is there twice" if name in seen else "is a key of [species]; rename it"
-            raise row_error(row, ("table", str(index)), "species", f'"{row["species"]}" {cause}')
-        seen.add(name)
+        raise ValueError(f"has {len(table):,} species; from 1 to {MAX_GROUPS:,} are allowed")
+    require_distinct(table, SECTION_KEYS)
     return species_names({"table": table})
 
 
 def _gear_rows(source: Any, names: dict[str, None]) -> list[Row]:
-    rows = rows_from(source, GEAR_TABLE, ("gears",))
-    match_species(rows, names, ("gears",))
+    rows = species_rows(rows_from(source, GEAR_TABLE), names)
+    if rows and not any("gear" in row for row in rows):
+        raise _row_error(rows[0], 0, "gear", "the gear needs a name")
     spellings: dict[str, str] = {}
-    pairs, named = set(), any("gear" in row for row in rows)
+    pairs: dict[tuple[str, str], Row] = {}
     for index, row in enumerate(rows):
-        path = ("gears", str(index))
-        if not named:
-            raise row_error(row, path, "gear", "the gear needs a name")
         gear = row.get("gear", row["species"])  # as in mizer
-        row["gear"] = spellings.setdefault(gear.casefold(), gear)
-        if (row["gear"], row["species"]) in pairs:
-            raise row_error(
-                row, path, "gear", f"{row['gear']} has a second row for {row['species']}"
-            )
-        pairs.add((row["gear"], row["species"]))
-    return rows
+        gear = spellings.setdefault(folded(gear), gear)
+        if (gear, row["species"]) in pairs:
+            raise _row_error(row, index, "gear", f"{gear} has a second row for {row['species']}")
+        pairs[gear, row["species"]] = Row(row | {"gear": gear}, row.line, row.places)
+    return list(pairs.values())

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from traitcomm._scenario.keys import join_key
 from traitcomm._scenario.species.columns import STOCK_RECRUITMENT
-from traitcomm._scenario.species.scenario import dotted
 from traitcomm._studies.calibration.problem import NO_CEILING, Problem
 from traitcomm._studies.calibration.search import Fit
 
@@ -31,7 +31,7 @@ def changes_of(problem: Problem, fit: Fit) -> list[Change]:
             if column in web.given[name]:
                 new[column] = values[column] * factor
         changes += [
-            Change(dotted(("species", name, column)), values[column], float(value))
+            Change(join_key(("species", name, column)), values[column], float(value))
             for column, value in new.items()
         ]
     for (gear, caught), factors in zip(
@@ -40,7 +40,7 @@ def changes_of(problem: Problem, fit: Fit) -> list[Change]:
         for name, factor in zip(web.species, factors, strict=True):
             if name in caught:
                 key, before = ("gears", gear, name, "catchability"), caught[name]["catchability"]
-                changes.append(Change(dotted(key), before, before * float(factor)))
+                changes.append(Change(join_key(key), before, before * float(factor)))
     return [change for change in changes if change.after != change.before]
 
 
