@@ -11,7 +11,7 @@ from communities import FIVE_SPECIES
 from sweep_checks import NOISY, assert_members_equal_lone, assert_same
 
 import traitcomm as tc
-from traitcomm._studies.sweep import cluster as engine
+from traitcomm._studies.tasks import cluster as engine
 
 SCENARIO = tc.load_scenario("fished", NOISY)
 GRID = {"community.k_rmax": [0.1, 0.25, 1.0], "gears.trawl.effort": [0.0, 0.6]}
@@ -21,13 +21,16 @@ def before_each_member(client, act, workers=None):
     """Have workers call `act(scenario)` first; None undoes it."""
 
     def install():
-        from traitcomm._studies.sweep import member, outputs
+        from traitcomm._studies.sweep import member
+
+        usual = getattr(member.compute, "usual", member.compute)
 
         def compute(scenario, *rest):
             act(scenario)
-            return outputs.compute(scenario, *rest)
+            return usual(scenario, *rest)
 
-        member.compute = compute if act else outputs.compute
+        compute.usual = usual
+        member.compute = compute if act else usual
 
     client.run(install, workers=workers)
 

@@ -8,19 +8,18 @@ import xarray as xr
 from scipy import stats
 
 import traitcomm as tc
-from traitcomm._studies.sweep.design import plan_design
 from traitcomm._studies.sweep.indices import sobol_indices
+from traitcomm._studies.sweep.study import design_of
 
 KEY = "community.k_rmax"
 
 
 def design(sweep):
-    return plan_design(tc.load_scenario("fished", {"sweep": sweep}))
+    return design_of(tc.load_scenario("fished", {"sweep": sweep}))
 
 
 def coordinates(sweep):
-    axes = design(sweep).axes
-    return xr.Dataset(coords={name: one for axis in axes for name, one in axis.coordinates.items()})
+    return xr.Dataset(coords=design(sweep).coordinates)
 
 
 @pytest.mark.parametrize(
@@ -38,8 +37,10 @@ def test_lists_and_ranges(given, values):
 
 
 def test_a_whole_range_suits_a_whole_key():
-    planned = design({"community.groups": {"from": 3, "to": 9, "step": 3}})
-    assert [planned.member(n).value("community.groups") for n in range(3)] == [3, 6, 9]
+    result = tc.sweep(
+        "unfished", {"community.groups": {"from": 3, "to": 9, "step": 3}, "run.years": [1]}
+    )
+    assert result.w_inf.count("group").values.tolist() == [3, 6, 9]
 
 
 def test_names_grow_until_they_differ():
@@ -58,7 +59,7 @@ def test_keys_may_be_quoted_or_nested_and_are_inherited(tmp_path):
     )
 
     def shape(overrides=None):
-        return plan_design(tc.load_scenario(tmp_path / "b.toml", overrides)).shape
+        return design_of(tc.load_scenario(tmp_path / "b.toml", overrides)).shape
 
     assert shape() == (2, 5)
     assert shape({"sweep.community.k_rmax": [1, 2, 3]}) == (3, 5)

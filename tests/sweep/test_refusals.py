@@ -3,7 +3,7 @@
 import pytest
 
 import traitcomm as tc
-from traitcomm._studies.sweep import member
+from traitcomm._studies.sweep import study
 
 KEY = "community.k_rmax"
 UNIFORM = {"distribution": "uniform", "low": 0.1, "high": 1}
@@ -15,7 +15,7 @@ def span(count):
 
 @pytest.fixture(autouse=True)
 def nothing_is_computed(monkeypatch):
-    monkeypatch.setattr(member, "compute", lambda *_: pytest.fail("a member was computed"))
+    monkeypatch.setattr(study, "compute", lambda *_: pytest.fail("a member was computed"))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 from sweep_checks import assert_same
 
 import traitcomm as tc
-from traitcomm._studies.sweep import member
+from traitcomm._studies.sweep import study
 
 SWEEP = """
 extends = "fished"
@@ -25,9 +25,10 @@ COMMAND = ("sweep", "s.toml", "-o", "out.nc", "--workers", "1")
 STALLING = """
 import itertools, signal, sys, time
 from traitcomm._cli.app import main
-from traitcomm._studies.sweep import checkpoint, member
+from traitcomm._studies.sweep import study
+from traitcomm._studies.tasks import checkpoint
 
-calls, compute, commit = itertools.count(), member.compute, checkpoint.Checkpoint.commit
+calls, compute, commit = itertools.count(), study.compute, checkpoint.Checkpoint.commit
 
 def stall(scenario, kept, progress):
     if next(calls) < 5:
@@ -37,12 +38,12 @@ def stall(scenario, kept, progress):
         time.sleep(0.01)
 
 def commit_and_tell(self):
-    stored = self.count
+    stored = len(self.finished)
     commit(self)
     if stored == 5:
         print("stalled", flush=True)
 
-member.compute, checkpoint.Checkpoint.commit = stall, commit_and_tell
+study.compute, checkpoint.Checkpoint.commit = stall, commit_and_tell
 signal.signal(signal.SIGINT, signal.default_int_handler)
 main(sys.argv[1:])
 """
@@ -57,8 +58,8 @@ def folder(cli):
 @pytest.fixture
 def computed(monkeypatch):
     """The scenarios that get computed from now on."""
-    seen, compute = [], member.compute
-    monkeypatch.setattr(member, "compute", lambda s, *rest: seen.append(s) or compute(s, *rest))
+    seen, compute = [], study.compute
+    monkeypatch.setattr(study, "compute", lambda s, *rest: seen.append(s) or compute(s, *rest))
     return seen
 
 
@@ -127,7 +128,7 @@ def test_a_failed_member_gets_a_status_and_a_reason():
 
 
 def test_a_crashed_member_alone_is_tried_again(cli, folder, computed, monkeypatch):
-    compute = member.compute
+    compute = study.compute
 
     def short_of_memory(scenario, *rest):
         if scenario.noise.replicate == 2:
@@ -135,7 +136,7 @@ def test_a_crashed_member_alone_is_tried_again(cli, folder, computed, monkeypatc
         return compute(scenario, *rest)
 
     with monkeypatch.context() as patch:
-        patch.setattr(member, "compute", short_of_memory)
+        patch.setattr(study, "compute", short_of_memory)
         outcome = cli(*COMMAND)
     assert outcome.code == 0
     assert "MemoryError: no room" in outcome.out

@@ -64,7 +64,7 @@ def sweep(
             store.unlink(missing_ok=True)
         raise
 
-    from traitcomm._studies.sweep.member import CRASHED
+    from traitcomm._studies.tasks.outcome import CRASHED
 
     if (result.status == CRASHED).any():
         print_aside(f"The members are kept in {store}; run {again} to try the crashed ones again.")
@@ -99,7 +99,7 @@ def _default_checkpoint(scenario: tc.Scenario, output: Path | None) -> Path:
     """Beside the output. With none, it is named by the sweep, so that two can share a folder."""
     if output is not None:
         return output.with_name(f"{output.name}.checkpoint")
-    from traitcomm._studies.sweep.fingerprint import digest
+    from traitcomm._studies.tasks.checkpoint import digest
 
     folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
     return folder / f"{Path(scenario.name).stem[:40]}-{digest(scenario.to_json())[:8]}.checkpoint"

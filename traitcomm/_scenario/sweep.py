@@ -64,6 +64,10 @@ class SweepSection(Strict):
     )
 
     @property
+    def grid(self) -> dict[str, list[Any] | Range]:
+        return {key: item for key, item in self.swept.items() if not isinstance(item, Distribution)}
+
+    @property
     def distributions(self) -> dict[str, Distribution]:
         return {key: item for key, item in self.swept.items() if isinstance(item, Distribution)}
 
@@ -120,11 +124,9 @@ class SweepSection(Strict):
 
 def _values(key: str, given: Any) -> Values:
     if isinstance(given, dict):
-        is_range = RANGE_WORDS & {word.casefold() for word in given}
+        kind: Any = Range if RANGE_WORDS & set(map(str.casefold, given)) else Distribution
         try:
-            if is_range:
-                return validate(Range, given, lambda _: "")
-            return validate(Distribution, given, lambda _: "")
+            return validate(kind, given, lambda _: "")
         except InputError as error:
             raise BadKey((key,), str(error).replace("\n", " ")) from None
     if not isinstance(given, list | tuple) or not given:

@@ -4,9 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from traitcomm._errors import InputError
-from traitcomm._scenario.keys import split_key
-from traitcomm._scenario.merging import existing_key, is_section
-from traitcomm._scenario.strict import KeyPath, join_key
+from traitcomm._scenario.keys import KeyPath, existing_key, is_section, join_key, split_key
 from traitcomm._scenario.sweep_values import VALUE_WORDS
 
 # Two ways to space a range. A later layer that takes one way drops the other.

@@ -1,10 +1,12 @@
 """The two short ways to give a swept key its values: a range, or a distribution."""
 
 import math
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from traitcomm._arrays import FloatArray
 from traitcomm._scenario.strict import BadKey, Positive, Strict
 
 # For each distribution: the parameters that it needs, and those that it may have.
@@ -28,6 +30,17 @@ class Range(Strict):
     @property
     def size(self) -> int:
         return self.count or round(abs(self.last - self.first) / (self.step or 1)) + 1
+
+    def values(self) -> list[float]:
+        """Rounded, so that `sel(effort=0.3)` finds its value; whole, if they all are."""
+        if self.scale == "log":
+            exact = np.geomspace(self.first, self.last, self.size)
+        else:
+            exact = np.linspace(self.first, self.last, self.size)
+            exact[np.abs(exact) < 1e-12 * abs(exact[1] - exact[0])] = 0.0
+        values = [float(f"{value:.13g}") for value in exact]
+        whole = all(value.is_integer() and abs(value) < 2**53 for value in values)
+        return [int(value) for value in values] if whole else values
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -56,6 +69,31 @@ class Distribution(Strict):
     median: Positive | None = Field(None, description="Median of a log-normal, before any cut")
     sd_log: Positive | None = Field(None, description="Standard deviation of its natural logarithm")
 
+    def quantiles(self, shares: FloatArray) -> Any:
+        from scipy import stats  # slow to load, and grids do not need it
+
+        low = -math.inf if self.low is None else self.low
+        high = math.inf if self.high is None else self.high
+
+        def normal(mean: Any, sd: Any, low: float, high: float) -> FloatArray:
+            return stats.truncnorm.ppf(shares, (low - mean) / sd, (high - mean) / sd, mean, sd)
+
+        match self.distribution:
+            case "uniform":
+                return low + (high - low) * shares
+            case "log_uniform":
+                return stats.loguniform.ppf(shares, low, high)
+            case "integer":
+                return np.floor(low + (high + 1 - low) * shares).astype(np.int64)
+            case "triangular":
+                peak = ((self.peak or 0) - low) / (high - low)
+                return stats.triang.ppf(shares, peak, low, high - low)
+            case "normal":
+                return normal(self.mean, self.sd, low, high)
+            case "log_normal":
+                ends = math.log(low) if low > 0 else -math.inf, math.log(high)
+                return np.exp(normal(math.log(self.median or 1), self.sd_log, *ends))
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         name = self.distribution
@@ -78,9 +116,5 @@ class Distribution(Strict):
         return self
 
 
-def _words(section: type[Strict]) -> set[str]:
-    return {field.alias or name for name, field in section.model_fields.items()}
-
-
-RANGE_WORDS = _words(Range)
-VALUE_WORDS = RANGE_WORDS | _words(Distribution)
+RANGE_WORDS = {field.alias or name for name, field in Range.model_fields.items()}
+VALUE_WORDS = RANGE_WORDS | set(Distribution.model_fields)

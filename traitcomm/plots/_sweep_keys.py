@@ -12,8 +12,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from traitcomm._results.reopen import has_species
-from traitcomm._studies.sweep.member import OK
 from traitcomm._studies.sweep.reading import at_end, ensemble_band, ensemble_dims
+from traitcomm._studies.tasks.outcome import OK
 from traitcomm.plots._axes import W_INF_LABEL, log_y_axis, positive
 from traitcomm.plots._groups import add_key, group_styles, shortened
 from traitcomm.plots._style import CATEGORY_COLOURS, prepared

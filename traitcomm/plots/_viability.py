@@ -18,7 +18,7 @@ from traitcomm.plots._style import (
     literal,
     prepared,
 )
-from traitcomm.population._viability.sweep import cases_of, swept_dimensions
+from traitcomm.population._viability.summary import cases_of, swept_dimensions
 
 _KEY_INCHES = 1.6
 _MAX_LEGEND = 10

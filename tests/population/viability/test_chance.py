@@ -1,11 +1,10 @@
-import os
-
 import numpy as np
 import pytest
 import xarray as xr
 from scipy import stats
 
 import traitcomm as tc
+from traitcomm.population._viability import monte_carlo
 from traitcomm.population._viability.draws import thinned
 from traitcomm.population._viability.environment import Environment, Weather
 
@@ -61,9 +60,9 @@ def test_without_chance_the_matrix_is_followed_down_to_the_threshold():
 
 def test_a_seed_gives_one_result_on_any_number_of_threads(monkeypatch):
     keys = {"initial_females": 4, "years": 3, "replicates": 250_000}
-    monkeypatch.setattr(os, "cpu_count", lambda: 4)
+    monkeypatch.setattr(monte_carlo, "usable_cores", lambda: 4)
     first = run(**keys)
-    monkeypatch.setattr(os, "cpu_count", lambda: 1)
+    monkeypatch.setattr(monte_carlo, "usable_cores", lambda: 1)
     xr.testing.assert_identical(run(**keys), first)
     assert run(**keys, seed=2).mean_population[-1] != first.mean_population[-1]
 

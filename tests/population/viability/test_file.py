@@ -88,7 +88,7 @@ def test_each_part_can_be_switched_off(viability, section):
         ("mating.system=harem", "mating.harem_size: is required"),
         ("stock.w_inf=100", "cannot be given with [life_cycle]"),
         ("sweep.life_cycle.female_share=[0.5,1.5]", "female_share: must be less"),
-        ("sweep.simulation.seed={from=1,to=5000,step=1}", "the limit is 1,000"),
+        ("sweep.simulation.seed={from=1,to=5000,step=1}", "over the limit of 1,000"),
         ("sweep.replicates=5", "only lists, ranges and cases"),
     ],
 )

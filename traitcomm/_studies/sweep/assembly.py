@@ -1,6 +1,8 @@
 """From stored members to one Dataset. Members that differ in shape are padded with NaN."""
 
 import functools
+import itertools
+import json
 from typing import Any
 
 import numpy as np
@@ -10,10 +12,11 @@ from traitcomm._errors import NumericalError
 from traitcomm._results.dataset import attributes
 from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.variables import described, standard
-from traitcomm._studies.sweep.checkpoint import Checkpoint
-from traitcomm._studies.sweep.design import Design
-from traitcomm._studies.sweep.kept import STABILITY
-from traitcomm._studies.sweep.member import OK, parsed_layout
+from traitcomm._scenario.schema import Scenario
+from traitcomm._studies.sweep.axes import Design
+from traitcomm._studies.sweep.member import STABILITY
+from traitcomm._studies.tasks.checkpoint import Checkpoint
+from traitcomm._studies.tasks.outcome import OK, cause_of
 
 _COORDINATES = ("time", "w_inf", "w", "dw", "w_resource", "dw_resource")
 # Where members' grids differ, a weight cannot label the dimension.
@@ -27,7 +30,8 @@ class _Frame:
         self.dims: dict[str, tuple[str, ...]] = {}
         self.sizes: dict[str, int] = {}
         found: dict[str, dict[Any, None]] = {}
-        for layout in map(parsed_layout, checkpoint.layouts()):
+        layouts = (member.layout for member in checkpoint.outcomes() if member.status == OK)
+        for layout in (json.loads(text) for text, _ in itertools.groupby(layouts)):
             for dim, labels in layout["labels"].items():
                 found.setdefault(dim, {}).update(dict.fromkeys(labels))
             for name, (dims, shape) in layout["arrays"].items():
@@ -39,7 +43,7 @@ class _Frame:
         self.places = functools.lru_cache(maxsize=64)(self._places)
 
     def _places(self, text: str) -> dict[str, tuple[Any, ...]]:
-        layout, along = parsed_layout(text), {}
+        layout, along = json.loads(text), {}
         for dim, labels in layout["labels"].items():
             position = {label: at for at, label in enumerate(self.labels[dim])}
             along[dim] = [position[label] for label in labels]
@@ -51,28 +55,29 @@ class _Frame:
         return places
 
 
-def assemble(design: Design, checkpoint: Checkpoint) -> xr.Dataset:
+def assemble(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> xr.Dataset:
     frame = _Frame(checkpoint)
     arrays = {
         name: np.full((design.size, *(frame.sizes[dim] for dim in dims)), np.nan)
         for name, dims in frame.dims.items()
     }
     status, reason = np.full((2, design.size), "", dtype=object)
-    for member in checkpoint.members():
-        status[member.number], reason[member.number] = member.status, member.reason
+    for member in checkpoint.outcomes():
+        status[member.number] = member.status
+        reason[member.number] = cause_of(member.reason, scenario.name)
         if member.status == OK:
             places = frame.places(member.layout)
             for name, (_, values) in member.output().arrays.items():
                 arrays[name][(member.number, *places[name])] = values
     if not arrays:
-        raise NumericalError(f"{design.scenario.name}: every member failed. The first: {reason[0]}")
+        raise NumericalError(f"{scenario.name}: every member failed. The first: {reason[0]}")
 
     axes, good = tuple(axis.name for axis in design.axes), (status == OK).reshape(design.shape)
     variables = {
         name: _variable(name, axes + frame.dims[name], rows.reshape(design.shape + rows.shape[1:]))
         for name, rows in arrays.items()
     }
-    coordinates = {name: one for axis in design.axes for name, one in axis.coordinates.items()}
+    coordinates = design.coordinates
     for dim, labels in frame.labels.items():
         coordinates[dim] = standard(dim, dim, np.array(labels, str if dim == "gear" else None))
     for name in _COORDINATES:
@@ -91,8 +96,7 @@ def assemble(design: Design, checkpoint: Checkpoint) -> xr.Dataset:
             for variable in (*variables.values(), *coordinates.values()):
                 if dim in variable.dims:
                     variable.dims = tuple(cell if own == dim else own for own in variable.dims)
-    attrs = attributes("sweep", design.scenario) | {"mode": design.section.mode}
-    return xr.Dataset(variables, coordinates, attrs)
+    return xr.Dataset(variables, coordinates, attributes("sweep", scenario))
 
 
 def _variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:

@@ -1,7 +1,7 @@
 """Mistakes in a design that show before any member is computed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,31 +15,36 @@ from traitcomm._results.run import check_output_size
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.compiled.layout import Record
 from traitcomm._solve.engine import record_shapes
-from traitcomm._studies.sweep.design import Design
-from traitcomm._studies.sweep.kept import STABILITY, Kept
-from traitcomm._studies.sweep.member import cause_of
-from traitcomm._studies.sweep.naming import settings_text
+from traitcomm._studies.sweep.axes import Axis, Design, settings_text
+from traitcomm._studies.sweep.member import STABILITY, Kept
+from traitcomm._studies.tasks.outcome import cause_of
 
 _RANDOM_COMPANIONS = 30
+# Checks run on one thread before any member does. Numbers that are wrong are so at their ends.
+_MOST_NUMBERS_CHECKED = 10
+_MOST_OTHERS_CHECKED = 200
 
 
-def check_design(design: Design, kept: Kept) -> None:
-    where = f"{design.scenario.name}: sweep"
+def member_scenario(base: Scenario, design: Design, member: int) -> Scenario:
+    try:
+        return base.with_values(design.settings(member))
+    except InputError as error:
+        raise InputError(str(error).replace(" (override): ", ": ")) from None
+
+
+def check_design(base: Scenario, design: Design, kept: Kept, replicates: int | None) -> None:
+    where = f"{base.name}: sweep"
     sizes: dict[str, int] = {}
     times: set[float] = set()
     noisy = False
-    for scenario, model in _telling_members(design, kept):
-        own = {
-            "group": model.groups.w_inf.size,
-            "gear": len(model.gears),
-            "w": model.grid.size,
-            "w_resource": model.resource.grid.size,
-        }
+    for scenario, model in _probes(base, design, kept):
+        own = {"group": model.groups.w_inf.size, "gear": len(model.gears), "w": model.grid.size}
+        own["w_resource"] = model.resource.grid.size
         sizes = {dim: max(size, sizes.get(dim, 0)) for dim, size in own.items()}
         noisy |= scenario.noise.sigma > 0
         if not kept.steady:
             times.update(kept.saves(scenario._timeline)[2].tolist())
-    if design.section.replicates and not noisy:
+    if replicates and not noisy:
         raise InputError(f"{where}.replicates: would all be the same; set noise.sigma above 0.")
     if isinstance(kept.times, tuple):
         for time in kept.times:
@@ -66,7 +71,7 @@ def check_design(design: Design, kept: Kept) -> None:
         )
 
 
-def _telling_members(design: Design, kept: Kept) -> Iterator[tuple[Scenario, Model]]:
+def _probes(base: Scenario, design: Design, kept: Kept) -> Iterator[tuple[Scenario, Model]]:
     """A valid member for each value. A value that fits with no others is a mistake."""
     random = np.random.default_rng(0)
     companions = [
@@ -77,14 +82,14 @@ def _telling_members(design: Design, kept: Kept) -> Iterator[tuple[Scenario, Mod
     refusals: dict[int, InputError] = {}
     mistakes, any_valid = [], False
     for which, axis in enumerate(design.axes):
-        for position in axis.telling:
+        for position in _positions_to_check(axis):
             places = ([*other[:which], position, *other[which + 1 :]] for other in companions)
             members = [int(np.ravel_multi_index(place, design.shape)) for place in places]
             for member in members:
                 if member in refusals:
                     continue
                 try:
-                    scenario = design.member(member)
+                    scenario = member_scenario(base, design, member)
                     model = build_model(scenario)
                     if not kept.steady:
                         check_output_size(scenario, model)
@@ -97,15 +102,25 @@ def _telling_members(design: Design, kept: Kept) -> Iterator[tuple[Scenario, Mod
             else:
                 mistakes.append(members[0])
             if mistakes and (any_valid or len(mistakes) > 2):
-                raise _mistake(design, mistakes[0], refusals[mistakes[0]])
+                raise _mistake(base.name, design, mistakes[0], refusals[mistakes[0]])
     if mistakes:
-        raise _mistake(design, mistakes[0], refusals[mistakes[0]])
+        raise _mistake(base.name, design, mistakes[0], refusals[mistakes[0]])
 
 
-def _mistake(design: Design, member: int, error: InputError) -> InputError:
-    name, settings = design.scenario.name, settings_text(design.settings(member))
-    if design.section.cases:
-        case = list(design.section.cases)[member * design.shape[0] // design.size]
+def _positions_to_check(axis: Axis) -> Sequence[int]:
+    size, columns = len(axis.settings), axis.coordinates.values()
+    numeric = all(one.dtype.kind in "iuf" for one in columns)
+    most = _MOST_NUMBERS_CHECKED if numeric else _MOST_OTHERS_CHECKED
+    if axis.name == "case" or (size <= most and axis.name not in ("sample", "replicate")):
+        return range(size)
+    ends = (at for one in columns for at in np.argsort(one.values)[[0, -1]])
+    return sorted({0, min(1, size - 1), *map(int, ends)})
+
+
+def _mistake(name: str, design: Design, member: int, error: InputError) -> InputError:
+    settings = settings_text(design.settings(member))
+    if "case" in design.coordinates:
+        case = design.coordinates["case"].values.item(member * design.shape[0] // design.size)
         settings = f"case {case!r}" + (f": {settings}" if settings else "")
     return InputError(f"{name}: sweep: {cause_of(error, name)} (The member with {settings}.)")
 

@@ -60,6 +60,7 @@ def with_indices(result: xr.Dataset) -> xr.Dataset:
 
 def _estimates(blocks: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Both orders (weighting, key, ...), by the estimators of Saltelli and of Jansen."""
+    # SciPy's `sobol_indices` cannot leave out failed members, output by output.
     whole = np.isfinite(blocks).all(axis=0)
 
     def mean(terms: FloatArray) -> FloatArray:

@@ -1,71 +1,126 @@
-"""One finished member, as plain text and bytes that can be stored or sent."""
+"""One member of a sweep: what is kept of it, worked out without building a Dataset."""
 
-import functools
-import json
-import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import threading
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
-from traitcomm._errors import InputError, NumericalError
-from traitcomm._results.dataset import Fields
+from traitcomm._arrays import FloatArray, IntArray
+from traitcomm._model.build import build_model
+from traitcomm._model.model import Model
+from traitcomm._model.schedule import run_schedule
+from traitcomm._results.dataset import Fields, fields, totals
+from traitcomm._results.dynamics import stability_variables
+from traitcomm._results.run import check_output_size
+from traitcomm._results.saves import saved_steps_and_times
+from traitcomm._results.steady import equilibrium_of, steady_fields
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.stepping import Progress
-from traitcomm._studies.sweep.kept import Kept
-from traitcomm._studies.sweep.outputs import Output, compute
+from traitcomm._scenario.sweep import SweepSection, Times
+from traitcomm._scenario.timeline import Timeline
+from traitcomm._solve.compiled.layout import Record
+from traitcomm._solve.engine import build_engine
+from traitcomm._solve.stability import leading_eigenvalues
+from traitcomm._solve.stepping import Progress, integrate
+from traitcomm._studies.presence import dying_out
+from traitcomm._studies.tasks.outcome import Output
 
-OK, INVALID, FAILED, CRASHED = "ok", "invalid", "failed", "crashed"
-_NUMBER = np.dtype("<f8")
-
-
-class Member(NamedTuple):
-    number: int
-    status: str
-    reason: str = ""
-    layout: str = ""  # JSON: the labels, and each array's dimensions and shape
-    values: bytes = b""
-
-    def output(self) -> Output:
-        layout, start = parsed_layout(self.layout), 0
-        arrays: Fields = {}
-        flat = np.frombuffer(self.values, _NUMBER)
-        for name, (dims, shape) in layout["arrays"].items():
-            stop = start + math.prod(shape)
-            arrays[name], start = (tuple(dims), flat[start:stop].reshape(shape)), stop
-        return Output(arrays, layout["labels"])
+# Of a steady state, and worked out only if they are kept.
+STABILITY = ("stable", "return_time", "period")
+_DEFAULT = ("biomass", "ssb", "catch_rate", "catch", "recruitment")
+_SAME_TIME = 1e-6  # of a step
+_EIGENVALUES_SOUGHT = 4
+# Setting up is Python. Threads that did it together would pass the interpreter's lock to and fro
+# and all start late; one after another, each steps while the next sets up.
+_SETTING_UP = threading.Lock()
 
 
-@functools.lru_cache(maxsize=64)
-def parsed_layout(layout: str) -> dict[str, Any]:
-    return json.loads(layout)
+@dataclass(frozen=True)
+class Kept:
+    """The options of a sweep that a worker needs."""
+
+    steady: bool
+    names: tuple[str, ...]
+    times: Times
+
+    @classmethod
+    def of(cls, section: SweepSection) -> Self:
+        steady = section.mode == "steady"
+        default = (name for name in _DEFAULT if not (steady and name == "catch"))
+        names = (name.casefold() for name in section.keep or default)
+        return cls(steady, tuple(dict.fromkeys(names)), section.times)
+
+    def saves(self, timeline: Timeline) -> tuple[IntArray, IntArray, FloatArray]:
+        """The saved states to keep: their numbers, steps and times."""
+        steps, times = saved_steps_and_times(timeline)
+        if isinstance(self.times, tuple):
+            wanted, slack = np.array(self.times), _SAME_TIME * timeline.dt
+            below, above = (np.searchsorted(wanted, times + shift) for shift in (-slack, slack))
+            saves = np.flatnonzero(above > below)
+        else:
+            saves = np.arange(0 if self.times == "all" else times.size - 1, times.size)
+        return saves, steps[saves], times[saves]
 
 
-def run_member(
-    number: int,
-    scenario: Callable[[], Scenario],
-    name: str,
-    kept: Kept,
-    progress: Progress | None = None,
-) -> Member:
-    """Whatever goes wrong with one member becomes its status, so that the rest go on."""
-    try:
-        output = compute(scenario(), kept, progress)
-    except Exception as error:
-        return failed_member(number, error, name)
-    arrays = {key: (dims, np.shape(values)) for key, (dims, values) in output.arrays.items()}
-    values = (np.asarray(values, _NUMBER).tobytes() for _, values in output.arrays.values())
-    layout = json.dumps({"labels": output.labels, "arrays": arrays})
-    return Member(number, OK, "", layout, b"".join(values))
+def compute(scenario: Scenario, kept: Kept, progress: Progress | None = None) -> Output:
+    return _steady(scenario, kept) if kept.steady else _run(scenario, kept, progress)
 
 
-def failed_member(number: int, error: Exception, name: str) -> Member:
-    if isinstance(error, InputError | NumericalError):
-        status = INVALID if isinstance(error, InputError) else FAILED
-        return Member(number, status, cause_of(error, name))
-    return Member(number, CRASHED, f"{type(error).__name__}: {error}")
+def _steady(scenario: Scenario, kept: Kept) -> Output:
+    equilibrium = equilibrium_of(scenario)
+    found = steady_fields(equilibrium)
+    if not set(STABILITY).isdisjoint(kept.names):
+        variables = stability_variables(leading_eigenvalues(equilibrium, _EIGENVALUES_SOUGHT))
+        found |= {name: ((), variables[name].values) for name in STABILITY}
+    arrays = {name: found[name] for name in (*kept.names, "excluded")}
+    return _described(equilibrium.community.model, arrays, {})
 
 
-def cause_of(error: Exception, name: str) -> str:
-    """A message on one line, without the scenario's name."""
-    return " ".join(line.removeprefix(f"{name}: ") for line in str(error).splitlines())
+def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
+    with _SETTING_UP:
+        model = build_model(scenario)
+        check_output_size(scenario, model)
+        timeline, schedule = scenario._timeline, run_schedule(scenario, model.groups.w_inf.size)
+        saves, steps, times = kept.saves(timeline)
+        engine = build_engine(model)
+    record = integrate(model, schedule, timeline, progress, engine)
+    if saves.size == 0:
+        return _described(model, _excluded(model, record), {"time": []})
+    rows, chosen = schedule.rows_at(steps), slice(None) if kept.times == "all" else saves
+    found = totals(model, record.abundance[chosen], schedule.effort[rows])
+    found["recruitment"] = (("group",), record.recruits[chosen])
+    if not {*found, "catch"} >= set(kept.names):
+        found = fields(model, schedule, rows, Record(*(part[chosen] for part in record)))
+    # What was caught at times that are not kept goes to the next that is.
+    firsts = np.concatenate(([0], saves[:-1] + 1))
+    found["catch"] = (("group",), np.add.reduceat(record.catch[: saves[-1] + 1], firsts))
+    wanted = {name: found[name] for name in kept.names if name != "excluded"}
+    if kept.times == "last":
+        arrays: Fields = {name: (dims, values[0]) for name, (dims, values) in wanted.items()}
+        arrays["time"], labels = ((), times[0]), {}
+    else:
+        arrays = {name: (("time", *dims), values) for name, (dims, values) in wanted.items()}
+        labels = {"time": times.tolist()}
+    return _described(model, arrays | _excluded(model, record), labels)
+
+
+def _excluded(model: Model, record: Record) -> dict[str, tuple[Any, Any]]:
+    """Judged at the end of the run, whichever times are kept."""
+    biomass = record.abundance[-1] @ (model.grid.w * model.grid.dw)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        r0 = record.eggs[-1] / record.recruits[-1]
+    resource = record.resource[-1] @ (model.resource.grid.w * model.resource.grid.dw)
+    return {"excluded": (("group",), dying_out(biomass, r0, resource))}
+
+
+def _described(model: Model, arrays: Fields, labels: dict[str, list[Any]]) -> Output:
+    """The arrays with the coordinates of the dimensions that they use."""
+    used = {dim for dims, _ in arrays.values() for dim in dims}
+    arrays["w_inf"] = (("group",), model.groups.w_inf)
+    for dim, grid in (("w", model.grid), ("w_resource", model.resource.grid)):
+        if dim in used:
+            arrays |= {dim: ((dim,), grid.w), f"d{dim}": ((dim,), grid.dw)}
+    labels["group"] = list(model.groups.names or range(model.groups.w_inf.size))
+    if "gear" in used:
+        labels["gear"] = list(model.gears)
+    return Output(arrays, labels)

@@ -10,7 +10,6 @@ import xarray as xr
 from traitcomm._display import Table, cell_text, heading
 from traitcomm._results.reopen import group_labels, has_species
 from traitcomm._studies.summary import AMOUNTS
-from traitcomm._studies.sweep.member import OK
 from traitcomm._studies.sweep.reading import (
     at_end,
     ensemble_band,
@@ -20,6 +19,7 @@ from traitcomm._studies.sweep.reading import (
     sweep_dims,
     total,
 )
+from traitcomm._studies.tasks.outcome import OK
 
 _MOST_ROWS = 40
 _MOST_LISTED = 8

@@ -1,36 +1,31 @@
 """Population viability: from a file to a Dataset, for one case or a sweep."""
 
+import copy
 import itertools
 import json
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import xarray as xr
 
-from traitcomm._errors import InputError, InputWarning
+from traitcomm._errors import InputError, warn
 from traitcomm._files.netcdf import provenance
+from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._scenario.layers import Layers
 from traitcomm._scenario.loading import layers_of
 from traitcomm._scenario.strict import validate
+from traitcomm._studies.sweep.axes import Design, plan_design
 from traitcomm.population._labels import labelled
 from traitcomm.population._viability.life_cycle import LifeCycle
-from traitcomm.population._viability.matrix import matrix_analysis
-from traitcomm.population._viability.monte_carlo import monte_carlo
-from traitcomm.population._viability.plan import Plan, life_cycle_of, plan_of
-from traitcomm.population._viability.replicates import CEILING
-from traitcomm.population._viability.schema import Viability
-from traitcomm.population._viability.sweep import (
-    Axis,
-    check_sweep_size,
-    combined,
-    sweep_axes,
-    sweep_points,
-)
+from traitcomm.population._viability.matrix import MAX_CLASSES_IN_FULL, matrix_analysis
+from traitcomm.population._viability.monte_carlo import CEILING, monte_carlo
+from traitcomm.population._viability.plan import MAX_DRAWS, Plan, life_cycle_of, plan_of
+from traitcomm.population._viability.schema import Sweep, Viability
 from traitcomm.population._viability.two_sex import two_sex_analysis
 from traitcomm.population._viability.variables import VIABILITY_LABELS
 
+MAX_POINTS = 1_000
 ViabilitySource: TypeAlias = Viability | str | os.PathLike[str] | xr.Dataset | Mapping[str, Any]
 
 
@@ -55,23 +50,28 @@ def viability(
     """
     layers = _layers(source, overrides)
     spec = validate(Viability, layers.data, layers.origin)
-    axes, cases = sweep_axes(spec, layers.name), []
-    for point in sweep_points(axes, layers):
+    where, cases = f"{layers.name}: sweep", []
+    design = plan_design(
+        where, spec.sweep or Sweep(), spec, {*VIABILITY_LABELS, "case"}, MAX_POINTS
+    )
+    for number in range(design.size):
+        point = copy.deepcopy(layers)
+        point.override({"sweep": None} | design.settings(number))
         case = validate(Viability, point.data, point.origin)
         cycle = life_cycle_of(case, point.origin)
         cases.append((case, cycle, plan_of(case, cycle, point.origin)))
     plans = [plan for _, _, plan in cases if plan]
-    check_sweep_size([cycle for _, cycle, _ in cases], plans, layers.name)
+    _check_size(where, [cycle for _, cycle, _ in cases], plans)
     total, done = sum(plan.steps for plan in plans), itertools.count(1)
 
     def on_step() -> None:
         if progress:
             progress(next(done), total)
 
-    result = combined(axes, [_analyse(*case, on_step) for case in cases])
+    result = _combined(design, [_analyse(*case, on_step) for case in cases])
     for caveat in sorted(set(result.status.values.flat) - {"ok"}):
-        warnings.warn(f"{layers.name}: {caveat}", InputWarning, stacklevel=2)
-    result.attrs = provenance("viability", spec.title, _self_contained(spec, axes, cases[0][1]))
+        warn(f"{layers.name}: {caveat}")
+    result.attrs = provenance("viability", spec.title, _self_contained(spec, design, cases[0][1]))
     return result
 
 
@@ -113,10 +113,37 @@ def _analyse(
     return labelled(xr.merge(parts).assign(status=status), VIABILITY_LABELS)
 
 
-def _self_contained(spec: Viability, axes: list[Axis], cycle: LifeCycle) -> str:
+def _check_size(where: str, cycles: list[LifeCycle], plans: list[Plan]) -> None:
+    draws = sum(p.simulation.replicates * p.values_a_replicate * p.steps for p in plans)
+    steps = max((plan.steps for plan in plans), default=0)
+    classes = max(cycle.classes for cycle in cycles)
+    numbers = 16 * steps + 10 * classes + 3 * min(classes, MAX_CLASSES_IN_FULL) ** 2
+    size = 8 * len(cycles) * numbers
+    if draws > MAX_DRAWS or size > MAX_OUTPUT_BYTES / 2:
+        raise InputError(
+            f"{where}: needs {draws:.2g} draws and {size / 1e9:.2g} GB, and the limits are "
+            f"{MAX_DRAWS:.0e} and {MAX_OUTPUT_BYTES / 2e9:g} GB. Use fewer points."
+        )
+
+
+def _combined(design: Design, results: list[xr.Dataset]) -> xr.Dataset:
+    """One dimension for each axis. Classes, times or variables that a point lacks are NaN."""
+    if not all("to_class" in result.dims for result in results):
+        results = [result.drop_dims("to_class", errors="ignore") for result in results]
+    for axis in reversed(design.axes):
+        dim, size = axis.name, len(axis.settings)
+        groups = (results[start : start + size] for start in range(0, len(results), size))
+        results = [
+            xr.concat(group, dim, data_vars="all", coords="minimal", join="outer")
+            for group in groups
+        ]
+    return results[0].assign_coords(design.coordinates)
+
+
+def _self_contained(spec: Viability, design: Design, cycle: LifeCycle) -> str:
     """The input as JSON. A life cycle from another file is written out, unless it is swept."""
     data = _dumped(spec)
-    keys = (key.casefold() for axis in axes for changes in axis.settings for key in changes)
+    keys = (key.casefold() for axis in design.axes for changes in axis.settings for key in changes)
     if spec.community and not any(key.startswith("community") for key in keys):
         del data["community"]
         data["life_cycle"] = _dumped(cycle)

@@ -1,18 +1,23 @@
-"""Asymptotic analysis of the female projection matrix (Legendre 2004)."""
+"""Asymptotic analysis of the female projection matrix (Legendre 2004).
 
+λ comes from the renewal (Euler-Lotka) equation in logarithms, not from `eig`, so that any rates and
+class counts are safe.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.optimize import brentq
 
-from traitcomm._arrays import FloatArray
-from traitcomm.population._labels import labelled
+from traitcomm._arrays import FloatArray, Floats
 from traitcomm.population._viability.life_cycle import LifeCycle
-from traitcomm.population._viability.renewal import log, log_ages, log_sum, solve_renewal
-from traitcomm.population._viability.variables import VIABILITY_LABELS
 
 # Beyond this, the (class, class) arrays are left out; those by class say the same.
 MAX_CLASSES_IN_FULL = 500
+# ln λ is sought between these: all that a float can hold.
+_LOWEST, _HIGHEST = -700.0, 100.0
 
 
 def matrix_analysis(cycle: LifeCycle) -> xr.Dataset:
@@ -55,7 +60,7 @@ def matrix_analysis(cycle: LifeCycle) -> xr.Dataset:
     classes = np.arange(1, cycle.classes + 1)
     result = xr.Dataset({name: (dims[np.ndim(value)], value) for name, value in found.items()})
     result = result.assign_coords(dict.fromkeys(result.dims, classes))
-    return labelled(result.assign(age=("age_class", classes * cycle.class_years)), VIABILITY_LABELS)
+    return result.assign(age=("age_class", classes * cycle.class_years))
 
 
 def per_year(growth: float, cycle: LifeCycle) -> float:
@@ -123,3 +128,40 @@ def _vectors_of_the_last_class(cycle: LifeCycle, growth: float) -> tuple[FloatAr
     except np.linalg.LinAlgError:
         return np.full(cycle.classes, np.nan), np.full(cycle.classes, np.nan)
     return ages / ages.sum(), values / (values[0] or 1)
+
+
+def log(values: Floats) -> FloatArray:
+    """ln, with ln 0 = -∞ and no warning."""
+    with np.errstate(divide="ignore"):
+        return np.log(values)
+
+
+def log_ages(survivals: FloatArray, log_lambda: float) -> FloatArray:
+    """ln of the stable numbers in each class per newborn; `survivals` are φ0 and each φ.
+
+    The last class is infinite if it is reached and shrinks more slowly than λ.
+    """
+    ages = np.cumsum(log(survivals[:-1]) - log_lambda)
+    if ages[-1] > -np.inf:
+        leaving = -np.expm1(np.minimum(log(survivals[-1]) - log_lambda, 0.0))
+        ages[-1] -= log(abs(float(leaving)))
+    return ages
+
+
+def log_sum(log_numbers: FloatArray, weights: FloatArray) -> float:
+    """ln Σ weights × numbers, in which a class of weight 0 does not count even if infinite."""
+    counted = weights > 0
+    terms = log_numbers[counted] + np.log(weights[counted])
+    return float(np.logaddexp.reduce(terms, initial=-np.inf))
+
+
+def solve_renewal(log_births: Callable[[float], float], floor: float = 0.0) -> float:
+    """The λ above `floor` at which one birth leads to one birth, or `floor` if there is none."""
+    lowest = max(float(log(floor)) + 1e-15, _LOWEST)
+
+    def bounded(log_lambda: float) -> float:
+        return min(max(log_births(log_lambda), -1e6), 1e6)
+
+    if bounded(lowest) <= 0:
+        return floor
+    return float(np.exp(brentq(bounded, lowest, _HIGHEST, xtol=1e-15, rtol=1e-15, maxiter=500)))

@@ -1,6 +1,5 @@
 """A viability file made ready to run: its life cycle derived, and all that rests on it checked."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,13 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError, InputWarning
+from traitcomm._errors import InputError, warn
 from traitcomm._scenario.strict import KeyPath
 from traitcomm.population._viability.environment import Weather
 from traitcomm.population._viability.genetics import NEUTRAL_LOCI, Genetics
 from traitcomm.population._viability.life_cycle import LifeCycle, Mating
-from traitcomm.population._viability.matrix import female_growth, generation_time, log_daughters
-from traitcomm.population._viability.renewal import log_ages
+from traitcomm.population._viability.matrix import (
+    female_growth,
+    generation_time,
+    log_ages,
+    log_daughters,
+)
 from traitcomm.population._viability.schema import Density, Numbers, Simulation, Viability
 from traitcomm.population._viability.two_sex import TwoSexes
 
@@ -48,7 +51,7 @@ def life_cycle_of(spec: Viability, origin: Callable[[KeyPath], str]) -> LifeCycl
     if spec.life_cycle is not None:
         if spec.mating is None and any(k.startswith("male") and v for k, v in spec.life_cycle):
             message = "life_cycle: the rates of males are not used without a [mating] table."
-            warnings.warn(f"{origin(('life_cycle',))}: {message}", InputWarning, stacklevel=2)
+            warn(f"{origin(('life_cycle',))}: {message}")
         return spec.life_cycle
     source = spec.stock or spec.community
     assert source is not None

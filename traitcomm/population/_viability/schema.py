@@ -7,7 +7,6 @@ from pydantic import Field, field_validator, model_serializer, model_validator
 
 from traitcomm._scenario.strict import BadKey, Strict
 from traitcomm._scenario.sweep import SweepSection
-from traitcomm._scenario.sweep_values import Distribution, Range
 from traitcomm.population._viability.environment import Environment
 from traitcomm.population._viability.from_community import CommunityCycle
 from traitcomm.population._viability.from_stock import StockCycle
@@ -58,10 +57,6 @@ class Density(Strict):
 
 class Sweep(SweepSection):
     """The lists, ranges and cases of a scenario's sweep. Its other options have no meaning here."""
-
-    @property
-    def grid(self) -> dict[str, list[Any] | Range]:
-        return {k: given for k, given in self.swept.items() if not isinstance(given, Distribution)}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,12 +1,12 @@
 """The tables that sum up a viability result, and its values for JSON."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from traitcomm._display import Table, cell_text
-from traitcomm.population._viability.sweep import cases_of, swept_dimensions
 
 _MAX_CLASSES_SHOWN = 30
 # What each figure is called, and what is said if it does not exist.
@@ -45,6 +45,21 @@ _BY_CLASS = {
     "elasticity_survival": "Elast. survival",
     "elasticity_fecundity": "Elast. fecundity",
 }
+
+
+def swept_dimensions(result: xr.Dataset) -> list[str]:
+    return [str(dim) for dim in result["lambda"].dims]
+
+
+def cases_of(result: xr.Dataset) -> Iterator[tuple[list[str], xr.Dataset]]:
+    """Each point of a sweep with its swept values as text; without a sweep, the result itself."""
+    dims = swept_dimensions(result)
+    for index in np.ndindex(result["lambda"].shape):
+        case = result.isel(dict(zip(dims, index, strict=True)))
+        values = (case[dim].item() for dim in dims)
+        if "time" in case.dims:
+            case = case.isel(time=case.extinction_probability.notnull())
+        yield [f"{v:.6g}" if isinstance(v, float) else str(v) for v in values], case
 
 
 def summary_values(result: xr.Dataset) -> dict[str, Any]:

@@ -6,11 +6,8 @@ from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
 from traitcomm._arrays import FloatArray
-from traitcomm.population._labels import labelled
 from traitcomm.population._viability.life_cycle import LifeCycle, Mating
-from traitcomm.population._viability.matrix import per_year
-from traitcomm.population._viability.renewal import log, log_ages, log_sum, solve_renewal
-from traitcomm.population._viability.variables import VIABILITY_LABELS
+from traitcomm.population._viability.matrix import log, log_ages, log_sum, per_year, solve_renewal
 
 _SHARES = np.linspace(0, 1, 51)
 
@@ -63,7 +60,7 @@ def two_sex_analysis(cycle: LifeCycle, mating: Mating) -> xr.Dataset:
         bounds = _SHARES[[peak - 1, peak + 1]]
         options = {"xatol": 1e-10}
         best = minimize_scalar(lambda s: -model.growth(s), bounds=bounds, options=options).x
-    result = xr.Dataset(
+    return xr.Dataset(
         {
             "lambda": per_year(growth, cycle),
             "breeding_female_share": state[1] if state else np.nan,
@@ -74,4 +71,3 @@ def two_sex_analysis(cycle: LifeCycle, mating: Mating) -> xr.Dataset:
         },
         coords={"share_at_birth": _SHARES},
     )
-    return labelled(result, VIABILITY_LABELS)

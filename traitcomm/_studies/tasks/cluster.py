@@ -1,7 +1,6 @@
-"""Members on a dask.distributed cluster. Workers get whole scenarios, and open no file."""
+"""Tasks on a dask.distributed cluster. They travel whole, so workers open no file."""
 
-import functools
-import json
+import pickle
 import sys
 import threading
 import time
@@ -12,17 +11,13 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from traitcomm._errors import InputError
-from traitcomm._scenario.layers import Layers
-from traitcomm._scenario.schema import Scenario
-from traitcomm._studies.sweep.checkpoint import Checkpoint
-from traitcomm._studies.sweep.design import Design
-from traitcomm._studies.sweep.kept import Kept
-from traitcomm._studies.sweep.member import CRASHED, Member, failed_member, run_member
-from traitcomm._studies.sweep.threads import TICK_SECONDS
+from traitcomm._studies.tasks.checkpoint import Checkpoint
+from traitcomm._studies.tasks.outcome import CRASHED, INVALID, Outcome, Task, Tasks, attempt
 from traitcomm._version import __version__
 
 CONNECT_SECONDS = 10
-# A task costs the scheduler milliseconds, so quick members travel in batches.
+TICK_SECONDS = 0.25
+# A future costs the scheduler milliseconds, so quick tasks travel in batches.
 _BATCH_SECONDS = 0.5
 _BATCH_BYTES = 20_000_000
 _TASKS_PER_THREAD = 3
@@ -57,9 +52,8 @@ def connected(address: str) -> Iterator[Any]:
 
 
 def run_on_cluster(
-    design: Design,
-    kept: Kept,
     pending: Iterable[int],
+    task: Tasks,
     checkpoint: Checkpoint,
     tick: Callable[[], None],
     client: Any,
@@ -69,41 +63,41 @@ def run_on_cluster(
 
     waiting, suspects, retried = deque(pending), deque[int](), set[int]()
     running: dict[Any, list[int]] = {}
-    threads, batch_size = _ThreadCount(client), 1
+    threads, batch_size = _thread_counts(client), 1
     # Dask's own `wait` works only with the default client, which this one need not be.
     finished = threading.Event()
     try:
         while waiting or suspects or running:
             # Dask blames a death on all tasks queued at that worker, so suspects go last and alone.
-            while len(running) < (slots := threads.now() * (_TASKS_PER_THREAD if waiting else 1)):
+            while len(running) < (slots := next(threads) * (_TASKS_PER_THREAD if waiting else 1)):
                 if not (waiting or suspects):
                     break
                 count = min(batch_size, -(-len(waiting) // slots))
                 batch = [waiting.popleft() for _ in range(count)] or [suspects.popleft()]
-                scenarios = _scenarios(design, batch, checkpoint)
-                task = (type(design.base), scenarios, kept, __version__)
-                future = client.submit(_run_batch, _Sealed(*task), pure=False)
+                tasks = _made(batch, task, checkpoint)
+                # In one piece, since dask would search lists and dictionaries for its own keys.
+                future = client.submit(_run_batch, __version__, pickle.dumps(tasks), pure=False)
                 future.add_done_callback(lambda _: finished.set())
-                running[future] = list(scenarios)
+                running[future] = list(tasks)
             finished.wait(TICK_SECONDS)
             finished.clear()
             for future in [future for future in running if future.done()]:
                 try:
-                    members, seconds = future.result()
+                    outcomes, seconds = future.result()
                 except KilledWorker:
                     if retried.isdisjoint(running[future]):
                         suspects.extend(running[future])
                         retried.update(running[future])
                     else:
-                        checkpoint.add([Member(running[future][0], CRASHED, _DEADLY)])
+                        checkpoint.add([Outcome(running[future][0], CRASHED, _DEADLY)])
                 else:
-                    checkpoint.add(members)
-                    batch_size = _next_batch_size(members, seconds)
+                    checkpoint.add(outcomes)
+                    batch_size = _next_batch_size(outcomes, seconds)
                 del running[future]
             tick()
     except (OSError, CancelledError, RuntimeError, ImportError) as error:
         raise InputError(
-            f"the cluster stopped the sweep ({type(error).__name__}: {error!s:.300}). Check that "
+            f"the cluster stopped the work ({type(error).__name__}: {error!s:.300}). Check that "
             f"the scheduler is up, and that it and the workers have traitcomm {__version__}."
         ) from None
     finally:
@@ -111,54 +105,38 @@ def run_on_cluster(
             future.release()
 
 
-class _Sealed:
-    """A batch in one piece, since dask would search lists and dictionaries for its own keys."""
-
-    def __init__(
-        self, kind: type[Scenario], scenarios: dict[int, str], kept: Kept, version: str
-    ) -> None:
-        self.kind, self.scenarios, self.kept, self.version = kind, scenarios, kept, version
-
-
-class _ThreadCount:
+def _thread_counts(client: Any) -> Iterator[int]:
     """Asked for now and then, since workers come and go."""
-
-    def __init__(self, client: Any) -> None:
-        self._client, self._due, self._count = client, 0.0, -1
-
-    def now(self) -> int:
-        if time.monotonic() >= self._due:
-            earlier, self._count = self._count, sum(self._client.nthreads().values())
-            self._due = time.monotonic() + _COUNT_WORKERS_SECONDS
-            if earlier and not self._count:
-                print("The scheduler has no workers; waiting for some.", file=sys.stderr)
-        return max(self._count, 1)
+    count = -1
+    while True:
+        earlier, count = count, sum(client.nthreads().values())
+        if earlier and not count:
+            print("The scheduler has no workers; waiting for some.", file=sys.stderr)
+        due = time.monotonic() + _COUNT_WORKERS_SECONDS
+        while time.monotonic() < due:
+            yield max(count, 1)
 
 
-def _scenarios(design: Design, numbers: list[int], checkpoint: Checkpoint) -> dict[int, str]:
-    """Resolved here, where the files are. An invalid member goes straight to the checkpoint."""
-    scenarios = {}
-    for number in numbers:
+def _made(batch: list[int], task: Tasks, checkpoint: Checkpoint) -> dict[int, Task]:
+    """Made here, where the files are. An invalid task goes straight to the checkpoint."""
+    tasks = {}
+    for number in batch:
         try:
-            scenarios[number] = design.member(number).to_json()
+            tasks[number] = task(number)
         except InputError as error:
-            checkpoint.add([failed_member(number, error, design.base.name)])
-    return scenarios
+            checkpoint.add([Outcome(number, INVALID, str(error))])
+    return tasks
 
 
-def _run_batch(batch: _Sealed) -> tuple[list[Member], float]:
-    if batch.version != __version__:
+def _run_batch(version: str, tasks: bytes) -> tuple[list[Outcome], float]:
+    if version != __version__:
         raise ImportError(f"a worker has traitcomm {__version__}")
-    started, members = time.perf_counter(), []
-    for number, text in batch.scenarios.items():
-        layers = Layers("member", json.loads(text))
-        scenario = functools.partial(batch.kind._from_layers, layers)
-        members.append(run_member(number, scenario, layers.name, batch.kept))
-    return members, time.perf_counter() - started
+    started, made = time.perf_counter(), pickle.loads(tasks)
+    return [attempt(number, made.__getitem__) for number in made], time.perf_counter() - started
 
 
-def _next_batch_size(members: list[Member], seconds: float) -> int:
-    """At most doubled, in case these members were quick only because they failed."""
-    size = sum(len(member.values) for member in members)
+def _next_batch_size(outcomes: list[Outcome], seconds: float) -> int:
+    """At most doubled, in case these tasks were quick only because they failed."""
+    size = sum(len(outcome.values) for outcome in outcomes)
     room = min(2, _BATCH_SECONDS / max(seconds, 1e-6), _BATCH_BYTES / max(size, 1))
-    return max(int(room * len(members)), 1)
+    return max(int(room * len(outcomes)), 1)

@@ -1,0 +1,199 @@
+"""The dimensions that a [sweep] spans, in any kind of input, and the keys set at each point."""
+
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from pydantic import BaseModel
+
+from traitcomm._errors import InputError
+from traitcomm._results.variables import described
+from traitcomm._scenario.keys import split_key
+from traitcomm._scenario.sweep import SweepSection
+from traitcomm._scenario.sweep_values import Range
+
+MAX_AXES = 16
+REPLICATE_KEY = "noise.replicate"
+# The unit interval's ends would be infinite under an uncut normal distribution.
+_EDGE = 1e-12
+# How the descriptions of scenario keys spell units, and how UDUNITS does.
+_UNITS = {
+    "g": "g",
+    "cm": "cm",
+    "year": "year",
+    "1/year": "year-1",
+    "°C": "degC",
+    "1/m³/year": "m-3 year-1",
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    coordinates: dict[str, xr.Variable]
+    settings: Sequence[dict[str, Any]]  # for each position
+
+
+@dataclass(frozen=True)
+class Design:
+    """Members are numbered through all combinations, with the last axis the fastest."""
+
+    axes: list[Axis]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(axis.settings) for axis in self.axes)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def coordinates(self) -> dict[str, xr.Variable]:
+        return {name: one for axis in self.axes for name, one in axis.coordinates.items()}
+
+    def settings(self, member: int) -> dict[str, Any]:
+        """The keys that one member changes. A case comes first, as it may add what is swept."""
+        places = zip(self.axes, np.unravel_index(member, self.shape), strict=True)
+        return {key: item for axis, at in places for key, item in axis.settings[int(at)].items()}
+
+
+def plan_design(
+    where: str, section: SweepSection, base: Any, taken: Collection[str], most_members: int
+) -> Design:
+    """`base` is the input that is varied, and `taken` the names that no swept key may have."""
+    _check_size(where, section, most_members)
+    names = short_names(list(section.swept), taken)
+
+    def along(dim: str, columns: dict[str, Any]) -> Axis:
+        labels = {names[key]: key_coordinate(base, key, dim, one) for key, one in columns.items()}
+        rows = zip(*columns.values(), strict=True)
+        return Axis(dim, labels, [dict(zip(columns, row, strict=True)) for row in rows])
+
+    axes = []
+    if section.cases:
+        cases = described("case", np.array(list(section.cases), dtype=str), "case", "1")
+        axes.append(Axis("case", {"case": cases}, list(section.cases.values())))
+    for key, given in section.grid.items():
+        axes.append(along(names[key], {key: given.values() if isinstance(given, Range) else given}))
+    if section.distributions:
+        axes.append(sample := along("sample", _draw_samples(section)))
+        for key, law in section.distributions.items():
+            sample.coordinates[names[key]].attrs["distribution"] = law.distribution
+        points = described("sample", np.arange(len(sample.settings)), "point of the sample", "1")
+        points.attrs |= {"points_per_block": section.samples} if section.indices else {}
+        sample.coordinates["sample"] = points
+    if section.replicates:
+        names[REPLICATE_KEY], first = "replicate", base.noise.replicate
+        axes.append(along("replicate", {REPLICATE_KEY: range(first, first + section.replicates)}))
+    return Design(axes)
+
+
+def _check_size(where: str, section: SweepSection, most: int) -> None:
+    """Counted before any value is made, so that a huge design costs nothing."""
+    blocks = len(section.distributions) + 2 if section.indices else 1
+    sizes = {"cases": len(section.cases)}
+    sizes |= {key: v.size if isinstance(v, Range) else len(v) for key, v in section.grid.items()}
+    sizes["sample points"] = (section.samples or 0) * blocks
+    sizes["replicates"] = section.replicates or 0
+    sizes = {name: size for name, size in sizes.items() if size}
+    if math.prod(sizes.values()) > most:
+        factors = " × ".join(f"{size:,} ({name})" for name, size in sizes.items())
+        raise InputError(
+            f"{where}: {factors} makes {math.prod(sizes.values()):,} members, over the limit of "
+            f"{most:,}. Use fewer values, keys or replicates, or draw a sample from "
+            "distributions in place of a full grid."
+        )
+    if len(sizes) > MAX_AXES:
+        raise InputError(
+            f"{where}: has {len(sizes)} dimensions, over the limit of {MAX_AXES}. Set keys with "
+            "one value outside [sweep], or draw a sample from distributions."
+        )
+
+
+def _draw_samples(section: SweepSection) -> dict[str, list[float]]:
+    """Each sampled key's value at each point.
+
+    For indices the points come in blocks: two samples A and B, then for each key A with that
+    key's values taken from B.
+    """
+    from scipy.stats import qmc  # slow to load, and grids do not need it
+
+    count, random = len(section.distributions), np.random.default_rng(section.seed)
+    if section.indices:
+        a, b = np.hsplit(qmc.Sobol(2 * count, rng=random).random(section.samples), 2)
+        unit = np.concatenate([a, b, *(np.where(taken, b, a) for taken in np.eye(count))])
+    else:
+        engine = qmc.Sobol if section.draws_sobol else qmc.LatinHypercube
+        unit = engine(count, rng=random).random(section.samples)
+    return {
+        key: given.quantiles(np.clip(shares, _EDGE, 1 - _EDGE)).tolist()
+        for (key, given), shares in zip(section.distributions.items(), unit.T, strict=True)
+    }
+
+
+def short_names(keys: Sequence[str], taken: Collection[str]) -> dict[str, str]:
+    """Each key's last part, with as many parts before it as make it unlike any other name."""
+    parts = {key: [re.sub(r"\W+", "_", part) for part in split_key(key)] for key in keys}
+    lengths = dict.fromkeys(keys, 1)
+    while True:
+        names = {key: "_".join(parts[key][-lengths[key] :]) for key in keys}
+        uses = Counter((*names.values(), *set(taken)))
+        unfit = [key for key, name in names.items() if uses[name] > 1 or not name[:1].isalpha()]
+        can_grow = [key for key in unfit if lengths[key] < len(parts[key])]
+        if not can_grow:
+            return names | {key: f"key{keys.index(key)}_{names[key]}" for key in unfit}
+        for key in can_grow:
+            lengths[key] += 1
+
+
+def key_coordinate(scenario: BaseModel, key: str, dim: str, values: Sequence[Any]) -> xr.Variable:
+    description = _description(scenario, key)
+    units = (_UNITS[text] for text in re.findall(r"\(([^()]*)\)", description) if text in _UNITS)
+    coordinate = described(dim, _labels(values), key, next(units, "1"))
+    if description:
+        coordinate.attrs["description"] = description
+    return coordinate
+
+
+def settings_text(settings: dict[str, Any]) -> str:
+    return ", ".join(f"{key} = {_text(value):.60}" for key, value in settings.items())
+
+
+def _labels(values: Sequence[Any]) -> Any:
+    """Numbers as they are; anything else as text, and a file by its name if that is enough."""
+    if all(type(value) in (int, float) for value in values):
+        return np.array(values, dtype=float if max(map(abs, values)) >= 2**63 else None)
+    texts = [_text(value) for value in values]
+    names = [Path(text).name if Path(text).is_absolute() else text for text in texts]
+    return np.array(names if len(set(names)) == len(names) else texts, dtype=str)
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return "default"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _description(scenario: BaseModel, key: str) -> str:
+    """What the schema says of the innermost section key on this path."""
+    holder: Any = scenario
+    description = ""
+    for part in map(str.casefold, split_key(key)):
+        if isinstance(holder, BaseModel):
+            known = type(holder).model_fields
+            name = next((n for n, f in known.items() if (f.alias or n).casefold() == part), None)
+            if name is None:
+                return ""
+            holder, description = getattr(holder, name), known[name].description or ""
+        elif isinstance(holder, dict) and not all(isinstance(year, float) for year in holder):
+            holder = next((item for name, item in holder.items() if name.casefold() == part), None)
+            description = ""
+    return description

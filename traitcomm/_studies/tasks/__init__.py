@@ -1,0 +1,1 @@
+"""Many numbered tasks, run on threads or a dask cluster, and kept so that a stop loses none."""
