@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import traitcomm as tc
 from traitcomm._cli.options import overrides_from
 from traitcomm._cli.printing import progress_bar
-from traitcomm._errors import InputError, InputWarning
+from traitcomm._errors import InputError, warn
 from traitcomm._files.text import is_netcdf
 
 if TYPE_CHECKING:
@@ -77,7 +76,7 @@ def any_result(
 def warn_of_unused_sweep(scenario: tc.Scenario) -> None:
     if scenario.sweep:
         message = f"{scenario.name}: [sweep] is left aside here; `traitcomm sweep` runs it."
-        warnings.warn(message, InputWarning, stacklevel=1)
+        warn(message)
 
 
 def named_after(source: str, suffix: str) -> Path:

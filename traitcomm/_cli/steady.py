@@ -1,6 +1,5 @@
 """`traitcomm steady`."""
 
-import warnings
 from typing import Annotated
 
 import typer
@@ -12,7 +11,7 @@ from traitcomm._cli.options import (
 )
 from traitcomm._cli.printing import progress_bar
 from traitcomm._cli.sources import warn_of_unused_sweep
-from traitcomm._errors import InputError, InputWarning
+from traitcomm._errors import InputError, warn
 
 
 def steady(
@@ -44,6 +43,6 @@ def steady(
     except StabilityUnknown as error:
         if stability:
             raise
-        warnings.warn(str(error), InputWarning, stacklevel=1)
+        warn(str(error))
         result = tc.steady_state(scenario, sensitivity=keys)
     job.finish(result, modes=stability)

@@ -64,8 +64,11 @@ class Table:
             raise self.error(None, found[1], f'says the same as column "{self.header[found[0]]}"')
         return found[0] if found else None
 
-    def is_empty(self, column: int) -> bool:
-        return all(is_missing(cells[column]) for cells in self.cells)
+    @functools.cached_property
+    def filled_columns(self) -> list[int]:
+        return [
+            i for i in range(len(self.header)) if not all(is_missing(row[i]) for row in self.cells)
+        ]
 
     def holds_numbers(self, column: int) -> bool:
         return any(is_number(cells[column]) for cells in self.cells)

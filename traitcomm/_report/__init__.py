@@ -2,14 +2,13 @@
 
 import io
 import json
-import warnings
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 import xarray as xr
 
-from traitcomm._errors import InputError, InputWarning
+from traitcomm._errors import InputError, warn
 from traitcomm._files.atomic import PathLike, check_writable, write_text
 from traitcomm._kinds import kind_of
 from traitcomm._report.page import element, page, picture, tables
@@ -36,7 +35,7 @@ def report(source: ScenarioSource, path: PathLike) -> None:
         name += f" from year {result.time.values[0]:.10g} to {result.time.values[-1]:.10g}"
     if kind.summary is None:
         notes = [f"A report has no tables for results of kind {result.attrs['kind']}."]
-        warnings.warn(notes[0], InputWarning, stacklevel=2)
+        warn(notes[0])
     version = result.attrs.get("traitcomm_version")
     body = [
         element("p", f"{name}, computed by traitcomm {version}", "subtitle"),

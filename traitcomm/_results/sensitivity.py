@@ -4,22 +4,18 @@ The environment x solves G(x, p) = x, so a change in p moves it by (I - ∂G/∂
 one linear solve for each key, and no new steady state.
 """
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError, InputWarning, NumericalError
+from traitcomm._errors import InputError, NumericalError, warn
 from traitcomm._model.build import build_model
-from traitcomm._model.model import Model
 from traitcomm._model.schedule import steady_schedule
 from traitcomm._results.dataset import totals
 from traitcomm._results.variables import DESCRIPTIONS, described
-from traitcomm._scenario.keys import split_key
 from traitcomm._scenario.schema import Scenario
-from traitcomm._scenario.strict import join_key
 from traitcomm._solve.engine import get_state
 from traitcomm._solve.environment import Community, LinearSystem
 from traitcomm._solve.steady import Equilibrium
@@ -37,9 +33,7 @@ def key_values(scenario: Scenario, keys: Sequence[str]) -> dict[str, float]:
     """The present number at each key, derived where the scenario leaves it open."""
     values = {}
     for key in keys:
-        value = scenario.value(key)
-        if value is None:
-            value = _derived_value(build_model(scenario), key)
+        value = scenario.value(key, derived=True)
         if not isinstance(value, float):
             kinds = {int: "a count", dict: "a table", list: "a list; name one entry, as in KEY.0"}
             kind = "not set" if value is None else kinds.get(type(value), "not a number")
@@ -70,7 +64,7 @@ def elasticities(
         change = _outputs(upper, environment + up * shift)
         change -= _outputs(lower, environment + down * shift)
         if value and not change.any():
-            warnings.warn(f"{scenario.name}: {key}: {_NO_EFFECT}", InputWarning, stacklevel=3)
+            warn(f"{scenario.name}: {key}: {_NO_EFFECT}")
         rows.append(change / (up - down) / np.where(present > 0, present, np.nan))
     found = {
         f"{name}_elasticity": described(
@@ -114,13 +108,3 @@ def _outputs(community: Community, environment: FloatArray) -> FloatArray:
     abundance = get_state(community.engine, community.model).abundance
     sums = totals(community.model, abundance[None], community.schedule.effort)
     return np.array([sums[name][1][0] for name in OUTPUTS])
-
-
-def _derived_value(model: Model, key: str) -> float | None:
-    wanted = join_key(split_key(key)).replace('"', "").casefold()
-    for entry in model.derived.values():
-        names = model.groups.names if np.ndim(entry.value) else ("",)
-        for name, value in zip(names or (), np.atleast_1d(entry.value), strict=False):
-            if entry.key and entry.key.replace("{group}", name).casefold() == wanted:
-                return float(value)
-    return None

@@ -12,6 +12,7 @@ from traitcomm._files.names import loose, tidy
 Value = float | str
 # JSON has no infinity, so a scenario holds this in its place.
 UNLIMITED = 1e300
+BLANK = "NA"  # As a change, it takes a table's value away.
 
 # The columns that each shape needs are its formula's arguments.
 KERNELS, SELECTIVITIES = (

@@ -7,12 +7,10 @@ from typing import Any
 from traitcomm._errors import warn
 from traitcomm._scenario.frozen import frozen
 from traitcomm._scenario.series import YearlyValue
-from traitcomm._scenario.species.columns import BIOLOGY, KERNELS, SIZES, STOCK_RECRUITMENT
+from traitcomm._scenario.species.columns import BIOLOGY, BLANK, KERNELS, SIZES, STOCK_RECRUITMENT
 from traitcomm._scenario.species.defaults import with_defaults
-from traitcomm._scenario.species.efforts import efforts_of
-from traitcomm._scenario.species.gears import Fleet, catch_with_defaults, fleet_of
+from traitcomm._scenario.species.gears import Fleet, catch_with_defaults, efforts_of, fleet_of
 from traitcomm._scenario.species.interaction import Matrix
-from traitcomm._scenario.species.keys import BLANK
 from traitcomm._scenario.species.rows import Row
 
 Values = Mapping[str, Any]

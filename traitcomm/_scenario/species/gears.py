@@ -1,22 +1,28 @@
-"""Which gear catches which species: from the gear table or the species table, with changes."""
+"""The fleet: which gear catches which species, and with what effort."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from traitcomm._errors import suggest
+from traitcomm._errors import suggest, warn
 from traitcomm._files.names import find_name, folded
-from traitcomm._scenario.species.columns import FISHING, SELECTIVITIES
+from traitcomm._scenario.layers import located
+from traitcomm._scenario.series import YearlyValue, as_stored, is_table, not_negative, parse_series
+from traitcomm._scenario.species.columns import BLANK, FISHING, SELECTIVITIES
 from traitcomm._scenario.species.defaults import require_rising
-from traitcomm._scenario.species.keys import BLANK
 from traitcomm._scenario.species.rows import Row
-from traitcomm._scenario.species.section import DEFAULT_GEAR
-from traitcomm._scenario.strict import BadKey
+from traitcomm._scenario.strict import BadKey, blaming
+from traitcomm._scenario.year_table import series_in
 
 # By gear, then by species.
 Fleet = dict[str, dict[str, Row]]
 
+DEFAULT_GEAR = "knife_edge_gear"
 _ALWAYS = ("sel_func", "catchability")
 _RISING = (("l25", "l50"), ("l50_right", "l25_right"))
+StoredEffort = float | dict[str, Any]
+
+_NO_GEAR = re.compile(r"efforts?|f|fishing.*|values?|column \d+|0", re.IGNORECASE)
 
 
 def fleet_of(section: dict[str, Any], species: Mapping[str, Row], changes: dict[str, Any]) -> Fleet:
@@ -104,3 +110,50 @@ def _check_used(path: tuple[str, ...], changes: Mapping[str, Any], rows: list[Ro
     for column in changes:
         if column not in used:
             raise BadKey((*path, column), f"has no effect where sel_func is {' or '.join(shapes)}")
+
+
+def effort_from(given: Any, gears: Collection[str]) -> StoredEffort:
+    """The effort with its files read. `gears` are the names that it may use."""
+    if is_table(given):
+        return _history(located(given), gears)
+    if isinstance(given, dict) and not all(
+        re.fullmatch(r"-?[\d.]+", key) and key not in gears for key in given
+    ):
+        return Row({gear: stored_effort(value, gear, gear) for gear, value in given.items()})
+    return stored_effort(given, None)
+
+
+def stored_effort(given: Any, gear: str | None, *path: str) -> StoredEffort:
+    """One gear's effort, in the form that JSON holds. `path` is its key."""
+    with blaming(*path):
+        return as_stored(not_negative(parse_series(given, gear)))
+
+
+def efforts_of(
+    effort: StoredEffort | None, gears: Collection[str], own: dict[str, StoredEffort]
+) -> dict[str, YearlyValue]:
+    """Each gear's effort: its `own`, else its part of `effort`, else 0."""
+    if not isinstance(effort, Row):
+        return {gear: parse_series(own.get(gear, effort or 0.0)) for gear in gears}
+    named: dict[str, StoredEffort] = {}
+    for given, value in effort.items():
+        gear = find_name(given, gears)
+        if gear is None or gear in named:
+            cause = f"is no gear. {suggest(given, gears)}" if gear is None else "is there twice"
+            raise effort.error(("species", "effort"), given, f'"{given}" {cause}')
+        named[gear] = value
+    named |= own
+    if idle := [gear for gear in gears if gear not in named]:
+        warn(f"species.effort: has none for {', '.join(idle)}, so that is taken as 0.")
+    return {gear: parse_series(named.get(gear, 0.0)) for gear in gears}
+
+
+def _history(source: Any, gears: Collection[str]) -> StoredEffort:
+    found = series_in(source, gears)
+    name, first = next(iter(found.items()))
+    if len(found) == 1 and _NO_GEAR.fullmatch(name) and not find_name(name, gears):
+        return as_stored(first.values(lowest=0))
+    return Row(
+        {name: as_stored(series.values(lowest=0)) for name, series in found.items()},
+        places={name: series.table.where(*series.named_at) for name, series in found.items()},
+    )

@@ -76,9 +76,7 @@ def _label_column(table: Table, texts: list[int], names: Collection[str]) -> int
             return index
         if set(cells) >= set(names) and (cells != counted or index == 0):
             return index  # species known by numbers
-    return next(
-        (i for i in candidates[:1] if i == 0 and i in texts and not table.is_empty(i)), None
-    )
+    return 0 if 0 in candidates and 0 in texts and 0 in table.filled_columns else None
 
 
 def _matched(

@@ -5,13 +5,12 @@ from typing import Any
 
 from traitcomm._errors import suggest
 from traitcomm._files.names import find_name, tidy
-from traitcomm._scenario.species.columns import FISHING, INTERACTION, SPECIES_VALUES
-from traitcomm._scenario.species.efforts import stored_effort
+from traitcomm._scenario.species.columns import BLANK, FISHING, INTERACTION, SPECIES_VALUES
+from traitcomm._scenario.species.gears import stored_effort
 from traitcomm._scenario.species.rows import checked_values, known_column
 from traitcomm._scenario.strict import BadKey, KeyPath
 
 SECTION_KEYS = ("table", "interaction", "gears", "effort")
-BLANK = "NA"  # As a change, it takes a table's value away.
 
 
 def species_key(path: KeyPath, names: Collection[str]) -> KeyPath:

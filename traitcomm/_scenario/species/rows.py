@@ -1,11 +1,10 @@
 """Rows of named values, from a table or written out in the scenario, each value checked."""
 
-import difflib
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from traitcomm._errors import suggest, warn
+from traitcomm._errors import suggest
+from traitcomm._files.headings import find_columns, report_unused, split_units
 from traitcomm._files.names import find_name, loose
 from traitcomm._files.tables import Table, read_table
 from traitcomm._scenario.frozen import FrozenDict
@@ -21,9 +20,6 @@ from traitcomm._scenario.species.columns import (
 from traitcomm._scenario.strict import BadKey, KeyPath, blaming
 
 Columns = Mapping[str, Column]
-
-_WITH_UNITS = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
-_UNIT_WORDS = {"grams": "g", "gram": "g", "years": "year", "yr": "year", "y": "year"}
 
 
 class Row(FrozenDict):
@@ -113,18 +109,12 @@ def checked_cell(table: Table, row: int, column: int, rule: Column, value: Value
 
 
 def _find_columns(table: Table, columns: Columns) -> dict[str, int]:
-    found: dict[str, int] = {}
-    for index in range(len(table.header)):
-        name = _heading_meaning(table, index, columns)
-        if name in found and table.is_empty(index):
-            continue
-        if name in found:
-            raise table.error(None, index, f'says the same as column "{table.header[found[name]]}"')
-        if name:
-            found[name] = index
-    others = [index for index in range(len(table.header)) if index not in found.values()]
+    units = {name: column.units for name, column in columns.items() if column.rule}
+    _refuse_ambiguous(table, columns)
+    found = find_columns(table, lambda heading: _column_named(heading, columns), units)
+    others = [i for i in table.filled_columns if i not in found.values()]
     if "species" not in found:
-        texts = [i for i in others if not table.holds_numbers(i) and not table.is_empty(i)]
+        texts = [i for i in others if not table.holds_numbers(i)]
         if not found or not texts or (texts[0] > min(found.values()) and len(texts) > 1):
             raise table.error(
                 None, None, f'needs a header row with the column "species" and others, such as '
@@ -132,46 +122,22 @@ def _find_columns(table: Table, columns: Columns) -> dict[str, int]:
             )  # fmt: skip
         found["species"] = texts[0]
         others.remove(texts[0])
-    _report_unused(table, others, [name for name in columns if name not in found])
+    for index in others:
+        feature = UNSUPPORTED.get(loose(table.header[index]))
+        if feature and (rows := [row for row in table.rows if table.number(row, index)]):
+            raise table.error(rows[0], index, f"{feature} is not supported; only 0 is allowed")
+    unused = [i for i in others if loose(table.header[i]) not in (*UNSUPPORTED, *WITHOUT_EFFECT)]
+    report_unused(table, unused, [name for name in columns if name not in found])
     return found
 
 
-def _heading_meaning(table: Table, index: int, columns: Columns) -> str | None:
-    heading, units = table.header[index], ""
-    if parts := _WITH_UNITS.fullmatch(heading):
-        heading, units = parts.groups()
-    name = _column_named(heading, columns)
-    if name is None or table.is_empty(index):
-        return name
-    # In fisheries tables K is a growth rate, M a mortality, B a biomass and N a count.
-    if heading == name.upper() != name and len(name) == 1:
-        capitals = all(other[:1] == other[:1].upper() for other in table.header)
-        if heading in "KM" or not capitals:
-            hint = " The von Bertalanffy K is k_vb." if heading == "K" else ""
-            raise table.error(
-                None, index, f'is ambiguous. Write "{name}" for the {columns[name].long_name}, '
-                f"or give the column a longer name.{hint}"
-            )  # fmt: skip
-    expected = columns[name].units
-    said = re.sub("[a-z]+", lambda word: _UNIT_WORDS.get(word[0], word[0]), units.casefold())
-    if columns[name].rule and said.replace(" ", "") not in ("", "-", expected):
-        raise table.error(None, index, f'must be in {expected}. Convert it, and name it "{name}"')
-    return name
-
-
-def _report_unused(table: Table, unused: list[int], absent: list[str]) -> None:
-    ignored, by_loose = [], {loose(name): name for name in absent if len(name) > 2}
-    for index in unused:
-        heading = table.header[index]
-        if feature := UNSUPPORTED.get(loose(heading)):
-            for row in table.rows:
-                if table.number(row, index):
-                    raise table.error(row, index, f"{feature} is not supported; only 0 is allowed")
-        elif loose(heading) in WITHOUT_EFFECT or table.is_empty(index):
-            continue
-        elif close := difflib.get_close_matches(loose(heading), by_loose, n=1, cutoff=0.75):
-            warn(f'{table.where(None, index)}: is not used. Did you mean "{by_loose[close[0]]}"?')
-        elif table.holds_numbers(index) and (index > 0 or heading not in ("", "X", "Unnamed: 0")):
-            ignored.append(heading or f"column {index + 1}")
-    if ignored:
-        warn(f"{table.name}: these columns are not used: {', '.join(ignored)[:400]}.")
+def _refuse_ambiguous(table: Table, columns: Columns) -> None:
+    """In fisheries tables K is a growth rate, M a mortality, B a biomass and N a count."""
+    capitals = all(heading[:1] == heading[:1].upper() for heading in table.header)
+    for index in table.filled_columns:
+        letter = split_units(table.header[index])[0]
+        name = letter.lower()
+        if len(name) == 1 and letter != name and name in columns and (name in "km" or not capitals):
+            advice = f'Write "{name}" for the {columns[name].long_name}, or give it a longer name.'
+            hint = " The von Bertalanffy K is k_vb." if name == "k" else ""
+            raise table.error(None, index, f"is ambiguous. {advice}{hint}")

@@ -108,6 +108,8 @@ class SpeciesScenario(Scenario):
         match path:
             case ("physiology", column):
                 return self.physiology.get(column, BIOLOGY[column].default)
+            case ("species", name, *_) if name not in self.web.species:
+                pass  # one of the tables
             case ("species", name, "interaction", prey):
                 return self.web.interaction[name].get(prey, 1.0)
             case ("species", name, column) if column in FISHING:

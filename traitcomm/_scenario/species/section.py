@@ -7,13 +7,11 @@ from traitcomm._errors import suggest, warn
 from traitcomm._files.names import find_name, folded
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.species.columns import FISHING, GEAR_TABLE, SPECIES_TABLE
-from traitcomm._scenario.species.efforts import effort_from
+from traitcomm._scenario.species.gears import DEFAULT_GEAR, effort_from
 from traitcomm._scenario.species.interaction import interaction_from
 from traitcomm._scenario.species.keys import SECTION_KEYS, species_changes
 from traitcomm._scenario.species.rows import Row, rows_from
 from traitcomm._scenario.strict import BadKey, blaming
-
-DEFAULT_GEAR = "knife_edge_gear"
 
 
 def species_section(given: Any) -> dict[str, Any]:

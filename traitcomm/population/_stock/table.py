@@ -1,22 +1,20 @@
 """A table with a row for each stock."""
 
-import difflib
-import re
 from typing import Any
 
 import xarray as xr
 
-from traitcomm._errors import warn
+from traitcomm._files.headings import find_columns, report_unused, split_units
 from traitcomm._files.names import loose
 from traitcomm._files.tables import Table, read_table
 from traitcomm.population._stock.arguments import Stocks, check_count, checked
 from traitcomm.population._stock.assessment import assess
 from traitcomm.population._stock.schema import Stock, StockGear, StockPhysiology
 
+_NAMES = ("name", "stock", "species")
 _TEXTS = ("name", "kind", "growth", "gear.selectivity")
 _UNITS = dict.fromkeys(("w_inf", "physiology.w_egg", "gear.size"), "g") | {"l_inf": "cm"}
-_UNITS |= dict.fromkeys(("k", "m", "effort"), "year-1")
-_SPELLINGS = {"g": "g|grams?", "cm": "cm", "year-1": "(1?/|per)(y|yr|year)|(y|yr|year)\\^?(-1|⁻¹)"}
+_UNITS |= dict.fromkeys(("k", "m", "effort"), "1/year")
 # The key that each heading means. A bare `a` and `b` are those of w = a l^b, as in FishBase.
 _KEYS = {
     **{loose(key): key for key in Stock.model_fields if key not in ("gear", "physiology")},
@@ -24,7 +22,6 @@ _KEYS = {
     **{loose(f"physiology.{key}"): f"physiology.{key}" for key in StockPhysiology.model_fields},
     **{loose(key): f"gear.{key}" for key in StockGear.model_fields if key != "size"},
     **{loose(f"gear.{key}"): f"gear.{key}" for key in StockGear.model_fields},
-    **dict.fromkeys(("name", "stock", "species"), "name"),
     **{"woo": "w_inf", "loo": "l_inf", "kvb": "k", "a": "a", "b": "b"},
 }
 del _KEYS["width"], _KEYS["steepness"]  # to a stock assessor, steepness is of recruitment
@@ -35,7 +32,7 @@ def stock_table(source: Any, /, **keys: Any) -> xr.Dataset:
 
     Columns are a name and the keys of `stock`. `keys` hold for every row, over what it says.
     """
-    table = read_table(source, [*_KEYS, "w∞", "l∞"])
+    table = read_table(source, [*_KEYS, *_NAMES, "w∞", "l∞"])
     check_count(len(table.rows), table.name)
     columns = _columns(table)
     names, members = [], []
@@ -51,13 +48,8 @@ def stock_table(source: Any, /, **keys: Any) -> xr.Dataset:
 
 
 def _columns(table: Table) -> dict[str, int]:
-    found: dict[str, int] = {}
-    for column in range(len(table.header)):
-        key = None if table.is_empty(column) else _key_of(table, column)
-        if key in found and key != "name":
-            raise table.error(None, column, f'says the same as "{table.header[found[key]]}"')
-        if key:
-            found.setdefault(key, column)
+    names = [i for i in table.filled_columns if loose(split_units(table.header[i])[0]) in _NAMES]
+    found = find_columns(table, _key_of, _UNITS)
     if not {"w_inf", "l_inf"} & set(found):
         raise table.error(None, None, 'needs a column "w_inf" (g) or "l_inf" (cm), with values')
     if ("a" in found) != ("b" in found):
@@ -67,24 +59,19 @@ def _columns(table: Table) -> dict[str, int]:
             'is ambiguous. For w = a l^b, give both "a" and "b"; physiological mortality is '
             '"physiology.a", and A is "growth_coefficient"',
         )
-    others = [c for c in range(len(table.header)) if c not in found.values()]
-    others = [column for column in others if not table.is_empty(column)]
-    if "name" not in found and others[:1] == [0] and not table.holds_numbers(0):
-        found["name"] = others.pop(0)
-    _report_unused(table, others)
+    others = [i for i in table.filled_columns if i not in (*found.values(), *names)]
+    if names or (others[:1] == [0] and not table.holds_numbers(0)):
+        found["name"] = (names or others).pop(0)
+    report_unused(
+        table,
+        others,
+        [key.removeprefix("physiology.") for key in _KEYS.values() if key not in found],
+    )
     return found
 
 
-def _key_of(table: Table, column: int) -> str | None:
-    heading, units = table.header[column], ""
-    if parts := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", heading):
-        heading, units = parts[1], parts[2].casefold().replace(" ", "")
-    key = _KEYS.get(loose(heading.replace("∞", "inf")))
-    if key in _UNITS and units and not re.fullmatch(_SPELLINGS[_UNITS[key]], units):
-        raise table.error(
-            None, column, f'must be in {_UNITS[key]}. Convert it, and name it "{key}"'
-        )
-    return key
+def _key_of(heading: str) -> str | None:
+    return _KEYS.get(loose(heading.replace("∞", "inf")))
 
 
 def _use_length_weight(given: dict[str, Any], table: Table, row: int) -> None:
@@ -96,12 +83,3 @@ def _use_length_weight(given: dict[str, Any], table: Table, row: int) -> None:
         raise table.error(row, None, f"a = {a:g} and b = {b:g} are not those of w = a l^b")
     if 0 < l_inf < 1e9:
         given["w_inf"] = a * l_inf**b
-
-
-def _report_unused(table: Table, unused: list[int]) -> None:
-    for column in unused:
-        heading = loose(table.header[column])
-        close = difflib.get_close_matches(heading, _KEYS, n=1, cutoff=0.75)
-        if heading and (close or table.holds_numbers(column)) and heading not in _KEYS:
-            hint = f' Did you mean "{_KEYS[close[0]]}"?' if close else ""
-            warn(f"{table.where(None, column)}: is not used.{hint}")

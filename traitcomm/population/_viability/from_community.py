@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 
 from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError, suggest
+from traitcomm._files.names import find_name
 from traitcomm._model.model import Model
 from traitcomm._results.reopen import group_labels, model_of, result_of, state_at
 from traitcomm._scenario.examples import locate
@@ -82,9 +83,8 @@ def _row_of(group: Any, state: xr.Dataset) -> int:
     labels = group_labels(state)
     if type(group) is int and 0 <= group < len(labels):
         return group
-    folded = [label.casefold() for label in labels]
-    if isinstance(group, str) and group.casefold() in folded:
-        return folded.index(group.casefold())
+    if isinstance(group, str) and (name := find_name(group, labels)):
+        return labels.index(name)
     raise InputError(
         f"group: {group!r:.60} is neither a name nor a number from 0 to {len(labels) - 1}. "
         + suggest(str(group), labels)
