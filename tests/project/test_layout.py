@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import inspect
 import re
 import typing
 from pathlib import Path
@@ -33,6 +34,28 @@ def test_every_public_name_exists_and_is_described():
         for name in module.__all__:
             value = getattr(module, name)
             assert not callable(value) or typing.get_origin(value) or value.__doc__, name
+
+
+def public_functions():
+    for module in (tc, tc.plots, tc.population):
+        for value in (getattr(module, name) for name in module.__all__):
+            members = vars(value).items() if inspect.isclass(value) else [("", value)]
+            yield from (f for name, f in members if inspect.isfunction(f) and name[:1] != "_")
+
+
+def own_classes(hint):
+    for part in hint if isinstance(hint, list) else typing.get_args(hint):
+        yield from own_classes(part)
+    if inspect.isclass(hint) and hint.__module__.startswith("traitcomm"):
+        yield hint.__name__
+
+
+def test_type_hints_resolve_and_name_only_public_types():
+    public = {*tc.__all__, *tc.population.__all__}
+    for function in public_functions():
+        hints = typing.get_type_hints(function)
+        assert "return" in hints, function
+        assert set(own_classes(list(hints.values()))) <= public, function
 
 
 def test_every_kind_has_its_summary_and_figure():

@@ -11,14 +11,17 @@ from traitcomm.population._stock.field import (
 )
 from traitcomm.population._stock.offspring import FIRST_PHASE_END, offspring_size
 from traitcomm.population._stock.table import stock_table
-from traitcomm.population._viability.analysis import load_viability, viability
+from traitcomm.population._viability.analysis import ViabilitySource, load_viability, viability
 from traitcomm.population._viability.from_community import life_cycle_of_group
 from traitcomm.population._viability.from_stock import life_cycle_of_stock
 from traitcomm.population._viability.life_cycle import LifeCycle
+from traitcomm.population._viability.schema import Viability
 
 __all__ = [
     "FIRST_PHASE_END",
     "LifeCycle",
+    "Viability",
+    "ViabilitySource",
     "compare_kinds",
     "growth_coefficient_from_k",
     "growth_curves",
