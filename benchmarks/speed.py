@@ -14,15 +14,15 @@ import traitcomm as tc
 from traitcomm._model.build import build_model
 from traitcomm._model.schedule import run_schedule
 from traitcomm._results.run import run_dataset
-from traitcomm._solve.engine import build_engine
+from traitcomm._solve.engine import Engine
 from traitcomm._solve.stepping import integrate
 from traitcomm._solve.twin import Twin
 
 
 def simulate_with_twin(scenario: tc.Scenario) -> xr.Dataset:
     model = build_model(scenario)
-    schedule = run_schedule(scenario, model.groups.w_inf.size)
-    return run_dataset(scenario, model, schedule, Twin(model, schedule).run(scenario._timeline))
+    schedule = run_schedule(scenario, model)
+    return run_dataset(scenario, model, Twin(model, schedule).run(scenario._timeline))
 
 
 def mizer_seconds(*arguments: str) -> float | None:
@@ -54,12 +54,13 @@ def compare(name: str, scenario: tc.Scenario, target: float, mizer: float | None
 
 def profile(scenario: tc.Scenario) -> None:
     model, timeline = build_model(scenario), scenario._timeline
-    schedule, engine = run_schedule(scenario, model.groups.w_inf.size), build_engine(model)
-    record = integrate(model, schedule, timeline)
+    schedule = run_schedule(scenario, model)
+    engine = Engine(model, schedule)
+    record = integrate(engine, timeline)
     parts = {
-        "set-up": lambda: build_engine(build_model(scenario)),
-        "2,000 steps": lambda: integrate(model, schedule, timeline, engine=engine),
-        "Dataset": lambda: run_dataset(scenario, model, schedule, record),
+        "set-up": lambda: Engine(build_model(scenario), schedule),
+        "2,000 steps": lambda: integrate(engine, timeline),
+        "Dataset": lambda: run_dataset(scenario, model, record),
     }
     for label, time in zip(parts, best_times(list(parts.values()), 15), strict=True):
         show(f"  {label} alone", 1e3 * time, "ms")

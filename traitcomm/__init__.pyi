@@ -8,6 +8,7 @@ from ._files.atomic import PathLike as PathLike
 from ._files.netcdf import open_result as open_result
 from ._files.netcdf import save_result as save_result
 from ._report import report as report
+from ._results.rates import rates as rates
 from ._results.run import simulate as simulate
 from ._results.steady import steady_state as steady_state
 from ._scenario.loading import ScenarioSource as ScenarioSource

@@ -19,5 +19,5 @@ def empty_together(shapes: Sequence[tuple[int, ...]]) -> list[FloatArray]:
     """Arrays in one allocation. The system gives that in large pages, or from memory just freed;
     page faults in separate ones would take a third of a run's time."""
     ends = list(accumulate(map(math.prod, shapes)))
-    parts = np.split(np.empty(ends[-1]), ends[:-1])
+    parts = np.split(np.empty(ends[-1]), ends[:-1]) if ends else []
     return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]

@@ -62,6 +62,12 @@ KINDS = {
         "_diet",
         "Tell who eats whom, and each group's trophic level.",
     ),
+    "rates": Kind(
+        "Rates",
+        "_studies.budgets",
+        "_rates",
+        "Tell where each group's food goes, and what it dies of.",
+    ),
     "msy": Kind("Yield curve", "_studies.msy.summary", "_msy"),
     "convergence": Kind("Numerical error", "_studies.convergence.summary", "_convergence"),
     "calibration": Kind("Calibration", "_studies.calibration.summary", "_calibration"),

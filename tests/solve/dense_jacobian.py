@@ -2,22 +2,24 @@
 
 import numpy as np
 
-from traitcomm._solve.residual import time_derivatives
+from traitcomm._solve.steady.residual import time_derivatives
+from traitcomm._solve.stepping import snapshot
 
 
 def dense_eigenvalues(equilibrium):
     """Those of the occupied cells, rightmost first, with one of each conjugate pair."""
     community = equilibrium.community
-    work = community.engine.work
+    engine = community.engine
+    numbers, resource = engine["numbers"], engine["resource"]
     community.respond(equilibrium.environment)
-    state = np.append(work.numbers, work.resource)
+    state = np.append(numbers, resource)
     occupied = np.flatnonzero(state)
 
     def relative_change(cell, factor):
         changed = state.copy()
         changed[cell] *= factor
-        work.numbers.ravel()[:], work.resource[:] = np.split(changed, [work.numbers.size])
-        community.record()
+        numbers.ravel()[:], resource[:] = np.split(changed, [numbers.size])
+        snapshot(engine, ())
         return np.append(*time_derivatives(community.engine))[occupied] / state[occupied]
 
     columns = [relative_change(k, 1 + 1e-5) - relative_change(k, 1 - 1e-5) for k in occupied]

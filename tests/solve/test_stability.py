@@ -7,7 +7,7 @@ from solve.dense_jacobian import dense_eigenvalues
 
 import traitcomm as tc
 from traitcomm._results.steady import equilibrium_of
-from traitcomm._solve.stability import leading_eigenvalues
+from traitcomm._solve.steady.stability import leading_eigenvalues
 
 STABLE, UNSTABLE = (9, 0.25, 0.4), (5, 2.0, 1.3)
 

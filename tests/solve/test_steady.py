@@ -8,8 +8,8 @@ from references import TRAIT_SCENARIOS, assert_groups_match, random_community, s
 
 import traitcomm as tc
 from traitcomm._results.steady import equilibrium_of
-from traitcomm._solve import newton
-from traitcomm._solve.stability import invasion_rates
+from traitcomm._solve.steady import newton
+from traitcomm._solve.steady.stability import invasion_rates
 
 # The slowest of these communities closes its gap by e in 250 years.
 LONG = {"run.years": 8000, "run.save_every": 8000}

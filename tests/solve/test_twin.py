@@ -1,5 +1,7 @@
 """The compiled kernels give what the plain NumPy twin gives."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from references import scenario
@@ -8,19 +10,28 @@ import traitcomm as tc
 from traitcomm._model.build import build_model
 from traitcomm._model.schedule import run_schedule
 from traitcomm._solve import stepping
+from traitcomm._solve.chain import RATES, STATE
+from traitcomm._solve.engine import Engine
+from traitcomm._solve.steady.equilibrium import solve_steady
 from traitcomm._solve.twin import Twin
 
+SCHEMES = ("upwind", "second_order")
 
-def assert_twins(case):
-    model = build_model(case)
-    schedule = run_schedule(case, model.groups.w_inf.size)
-    compiled = stepping.integrate(model, schedule, case._timeline)
-    plain = Twin(model, schedule).run(case._timeline)
-    for name, found, wanted in zip(compiled._fields, compiled, plain, strict=True):
+
+def assert_twins(case, model=None, schedule=None):
+    model, names = model or build_model(case), (*STATE, *RATES)
+    schedule = schedule or run_schedule(case, model)
+    compiled = stepping.integrate(Engine(model, schedule), case._timeline, names=names)
+    plain = Twin(model, schedule).run(case._timeline, names)
+    for name in names:
+        found, wanted = compiled[name], plain[name]
+        assert found.shape == wanted.shape, name
+        if np.isinf(wanted).any():
+            found, wanted = 1 / found, 1 / wanted
         if name in ("abundance", "resource"):
             grid = model.grid if name == "abundance" else model.resource.grid
             found, wanted = found * grid.w**2, wanted * grid.w**2
-        largest = np.abs(wanted).max(axis=-1, keepdims=True)
+        largest = np.abs(wanted).max(axis=-1, keepdims=True, initial=0)
         assert (np.abs(found - wanted) <= 1e-8 * largest + 1e-100).all(), name
 
 
@@ -44,7 +55,7 @@ def test_random_trait_communities(seed):
                     "q": between(0.7, 0.9),
                     "egg_ratio": float(random.choice([0, 0.003])),
                 },
-                "grid": {"expansion": between(0.04, 0.6)},
+                "grid": {"expansion": between(0.04, 0.6), "scheme": SCHEMES[seed % 4 == 3]},
                 "gears": {
                     "one": {"selectivity": kind, "size": 50.0, "effort": {1: 0.8, 2.5: 0.1}},
                     "two": {"effort": between(0.01, 2), "w_inf_range": [20, 5000]},
@@ -63,6 +74,7 @@ def test_random_trait_communities(seed):
         {},
         {"grid.cells": 37},
         {"grid.cells": 260},
+        {"grid.scheme": "second_order", "grid.cells": 60},
         {"resource.dynamics": "logistic"},
         {"resource.dynamics": "constant", "forcing.resource_capacity": {0: 1, 4: 2}},
         {"species.Hake.pred_kernel_type": "box", "species.Hake.ppmr_min": 5,
@@ -74,6 +86,32 @@ def test_food_webs(keys):
     case = scenario("five-species", {"run.years": 10})
     name = build_model(case).groups.names[-1]
     assert_twins(case.with_values({key.replace("Hake", name): x for key, x in keys.items()}))
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_idle_cells_external_food_and_forcing_by_guild(scheme):
+    case = scenario("five-species", {"run.years": 3, "grid.scheme": scheme, "grid.cells": 50})
+    model, random = build_model(case), np.random.default_rng(1)
+    guilds, shape = model.guilds, model.guilds.clearance.shape
+    idle = np.arange(model.resource.grid.size) % 5 == 0
+    model = dataclasses.replace(
+        model,
+        guilds=dataclasses.replace(
+            guilds,
+            clearance=guilds.clearance * (random.random(shape) > 0.2),
+            max_intake=np.where(np.arange(5)[:, None] == 1, np.inf, guilds.max_intake),
+        ),
+        resource=dataclasses.replace(model.resource, rate=model.resource.rate * ~idle),
+        terms={"external_food": guilds.max_intake * random.random(shape)},
+    )
+    factors = {
+        "clearance": 0.5 + random.random((1, *shape)),
+        "background_mortality": 0.5 + random.random((1, shape[0], 1)),
+        "capacity": 0.5 + random.random((1, 1, idle.size)),
+    }
+    schedule = run_schedule(case, model)._replace(factors=factors)
+    assert_twins(case, model, schedule)
+    assert solve_steady(model, schedule).residual < 1e-10
 
 
 def test_a_run_does_not_depend_on_where_it_pauses(monkeypatch):

@@ -33,7 +33,7 @@ def steady(
     warn_of_unused_sweep(scenario)
     keys = [*(sensitivity or ()), *(more_keys or ())]
 
-    from traitcomm._solve.stability import StabilityUnknown
+    from traitcomm._solve.steady.stability import StabilityUnknown
 
     try:
         with progress_bar("Following the cycle") as progress:

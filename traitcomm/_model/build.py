@@ -6,7 +6,7 @@ import numpy as np
 
 from traitcomm._errors import InputError
 from traitcomm._model.from_traits import model_from_traits
-from traitcomm._model.model import Model
+from traitcomm._model.model import InvalidModel, Model
 from traitcomm._model.restart import restarted_state
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.traits import TraitScenario
@@ -18,15 +18,8 @@ def build_model(scenario: Scenario) -> Model:
             model = _build(scenario)
     except (OverflowError, ZeroDivisionError):
         raise _out_of_range(scenario, "a derived value") from None
-    for name, values in (
-        ("the weight grid", model.grid.w),
-        ("the clearance rate", model.guilds.clearance),
-        ("the maximum intake", model.guilds.max_intake),
-        ("the resource capacity", model.resource.capacity),
-        ("the starting abundance", model.start.abundance),
-    ):
-        if not np.isfinite(values).all():
-            raise _out_of_range(scenario, name)
+    except InvalidModel as invalid:
+        raise _out_of_range(scenario, invalid.name) from None
     if scenario.run.initial is None:
         return model
     start = restarted_state(scenario.run.initial, model, f"{scenario.name}: run.initial")

@@ -110,7 +110,7 @@ def _guilds(web: FoodWeb, traits: Traits, kernels: tuple[Kernel, ...], grid: Gri
         assimilation=traits["alpha"][:, 0],
         diet=np.array(diet),
         resource_diet=traits["interaction_resource"][:, 0],
-        starves=False,
+        starvation=np.zeros(len(kernels)),
     )
 
 

@@ -133,7 +133,7 @@ def _guild(body: Physiology, grid: Grid, h: float, gamma: float) -> Guilds:
         assimilation=np.array([body.eps_a]),
         diet=np.ones((1, 1)),
         resource_diet=np.ones(1),
-        starves=True,
+        starvation=np.ones(1),
     )
 
 

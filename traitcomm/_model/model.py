@@ -1,8 +1,9 @@
 """The Model: everything that a solver needs, as frozen arrays. Weights in g, time in years."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class Guilds(_Frozen):
     assimilation: FloatArray
     diet: FloatArray  # (predator guild, prey guild)
     resource_diet: FloatArray
-    starves: bool  # whether an energy deficit kills
+    starvation: FloatArray  # mortality for a deficit of one body weight a year
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,25 @@ class Derived:
 
 
 @dataclass(frozen=True)
+class Attachment:
+    """Further stages or Python functions, to follow one link of the chain of rates."""
+
+    link: str
+    calls: Callable[[Any], list[Any]]  # made for each Engine
+
+
+class InvalidModel(ValueError):
+    """An array of a Model has the wrong shape, or a value out of range."""
+
+    def __init__(self, name: str, fault: str) -> None:
+        super().__init__(f"{name} {fault}")
+        self.name = name
+
+
+@dataclass(frozen=True)
 class Model(_Frozen):
+    """It is checked when it is made, since compiled stages check no bounds."""
+
     grid: Grid
     guilds: Guilds
     groups: Groups
@@ -109,6 +128,52 @@ class Model(_Frozen):
     selectivity: FloatArray  # (gear, group, cell): fishing mortality for a unit of effort
     start: State
     derived: dict[str, Derived]
+    # Optional arrays (guild, cell), which stages take by name. `external_food` is in g/year.
+    terms: dict[str, FloatArray] = field(default_factory=dict)
+    attachments: tuple[Attachment, ...] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, values, shape, most in self._expectations():
+            if values.shape != shape:
+                raise InvalidModel(name, f"has the shape {values.shape}, not {shape}")
+            if values.size and not (values.min() >= 0 and values.max() <= most):
+                raise InvalidModel(name, f"is not within 0 and {most:g}")
+        if (self.entry_cell > self.groups.last_cell).any():
+            raise InvalidModel("the egg weight", "is past the last cell")
+        if np.unique(self.groups.guild).size < len(self.guilds.kernels):
+            raise InvalidModel("a guild", "has no group")
+
+    def _expectations(self) -> Iterator[tuple[str, Any, tuple[int, ...], float]]:
+        """Each array's name in a message, its shape and its greatest value."""
+        guilds, groups, resource = self.guilds, self.groups, self.resource
+        k, n, cells, finite = len(guilds.kernels), groups.w_inf.size, self.grid.size, 1e300
+        yield "the weight grid", np.array([self.grid.w, self.grid.dw]), (2, cells), finite
+        yield "the clearance rate", guilds.clearance, (k, cells), finite
+        yield "the maximum intake", guilds.max_intake, (k, cells), np.inf
+        yield "the metabolism", guilds.metabolism, (k, cells), finite
+        yield "the assimilation", guilds.assimilation, (k,), finite
+        yield "the interaction", guilds.diet, (k, k), finite
+        yield "the interaction with the resource", guilds.resource_diet, (k,), finite
+        yield "the starvation coefficient", guilds.starvation, (k,), finite
+        yield "the guild", groups.guild, (n,), k - 1
+        yield "the egg weight", groups.egg_weight, (n,), finite
+        yield "the last cell", groups.last_cell, (n,), cells - 1
+        yield "the maturity", groups.maturity, (n, cells), 1
+        yield "the allocation to reproduction", groups.allocation, (n, cells), 1
+        yield "the allocation at cell edges", groups.exit_allocation, (n, cells), 1
+        yield "the reproductive efficiency", groups.eggs_per_gram, (n,), finite
+        yield "the background mortality", groups.background_mortality, (n, cells), finite
+        yield "the recruitment relation", groups.recruitment, (n,), max(Recruitment)
+        yield "the maximum recruitment", groups.recruitment_scale, (n,), np.inf
+        yield "the recruitment exponent", groups.recruitment_exponent, (n,), finite
+        yield "the resource capacity", resource.capacity, (resource.grid.size,), finite
+        yield "the resource's regrowth", resource.rate, (resource.grid.size,), finite
+        yield "the selectivity", self.selectivity, (len(self.gears), n, cells), finite
+        yield "the starting abundance", self.start.abundance, (n, cells), finite
+        yield "the starting resource", self.start.resource, (resource.grid.size,), finite
+        for name, values in self.terms.items():
+            yield f"the {name.replace('_', ' ')}", values, (k, cells), finite
 
     @property
     def second_order(self) -> bool:

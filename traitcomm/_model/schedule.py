@@ -7,33 +7,39 @@ import numpy as np
 from traitcomm._arrays import FloatArray, IntArray
 from traitcomm._errors import InputError
 from traitcomm._limits import MAX_OUTPUT_BYTES
+from traitcomm._model.model import Model
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Noise
 from traitcomm._scenario.series import YearlyValue
 from traitcomm._scenario.timeline import Timeline
 
-# The columns of Schedule.factors.
-INTAKE, CLEARANCE, METABOLISM, MORTALITY, CAPACITY = range(5)
 _ON_STEP = 1e-6
 
 
 class Schedule(NamedTuple):
     first_step: IntArray  # (row), rising from 0
     effort: FloatArray  # (row, gear)
-    factors: FloatArray  # (row, column)
-    recruitment: FloatArray  # (row, group): a factor on recruits
     temperature: FloatArray  # (row)
+    # By the name of what they multiply (see `chain.FORCED`): (row, guild or 1, cell or 1). Those on
+    # recruitment are (row, 1, group).
+    factors: dict[str, FloatArray]
+
+    def held(self, row: int) -> "Schedule":
+        """One row, for ever."""
+        factors = {name: factor[[row]] for name, factor in self.factors.items()}
+        return Schedule(self.first_step[:1], self.effort[[row]], self.temperature[[row]], factors)
 
     def rows_at(self, steps: IntArray) -> IntArray:
         return np.searchsorted(self.first_step, steps, side="right") - 1
 
 
-def run_schedule(scenario: Scenario, groups: int) -> Schedule:
+def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedule:
     """A value for year y acts from y until the next entry. A step that spans a change averages."""
     timeline, forcing = scenario._timeline, scenario.forcing
+    groups, noisy = model.groups.w_inf.size, noise and scenario.noise.sigma > 0
     series = (*scenario.efforts.values(), forcing.temperature, forcing.resource_capacity)
     changes = [np.array(list(table)) for table in series if isinstance(table, dict)]
-    if scenario.noise.sigma > 0:
+    if noisy:
         if 8 * groups * timeline.years > MAX_OUTPUT_BYTES / 10:
             raise InputError(f"{scenario.name}: run.years: too many years of noise to hold.")
         changes.append(timeline.start + np.arange(timeline.years + 1))
@@ -54,24 +60,29 @@ def run_schedule(scenario: Scenario, groups: int) -> Schedule:
         effort[:, gear] = by_row(value, before=0.0)
     given = forcing.temperature
     temperature = by_row(forcing.reference_temperature if given is None else given)
-    q10 = (forcing.q10_intake, forcing.q10_clearance, forcing.q10_metabolism, forcing.q10_mortality)
+    q10 = {
+        "max_intake": forcing.q10_intake,
+        "clearance": forcing.q10_clearance,
+        "metabolism": forcing.q10_metabolism,
+        "background_mortality": forcing.q10_mortality,
+    }
     warming = (temperature - forcing.reference_temperature) / 10
-    factors = np.empty((first_step.size, 5))
     with np.errstate(over="ignore"):
-        factors[:, :CAPACITY] = np.array([own or forcing.q10 for own in q10]) ** warming[:, None]
-    factors[:, CAPACITY] = by_row(forcing.resource_capacity)
-    recruitment: FloatArray = np.ones((first_step.size, groups))
-    if scenario.noise.sigma > 0:
+        by_name: dict[str, FloatArray] = {
+            name: (own or forcing.q10) ** warming for name, own in q10.items()
+        }
+    by_name["capacity"] = by_row(forcing.resource_capacity)
+    factors = {name: rows[:, None, None] for name, rows in by_name.items() if (rows != 1).any()}
+    if noisy:
         year = np.floor((first_step + _ON_STEP) * timeline.dt).astype(np.int64)
-        recruitment = recruitment_factors(scenario.noise, year[-1] + 1, groups)[year]
-    return Schedule(first_step, effort, factors, recruitment, temperature)
+        yearly = recruitment_factors(scenario.noise, year[-1] + 1, groups)
+        factors["recruitment_factor"] = yearly[year, None]
+    return Schedule(first_step, effort, temperature, factors)
 
 
-def steady_schedule(scenario: Scenario, groups: int) -> Schedule:
+def steady_schedule(scenario: Scenario, model: Model) -> Schedule:
     """One row without noise: what acts at the end of the run, held for ever."""
-    calm = scenario.model_copy(update={"noise": Noise()}) if scenario.noise.sigma else scenario
-    _, *columns = run_schedule(calm, groups)
-    return Schedule(np.zeros(1, dtype=np.int64), *(column[-1:].copy() for column in columns))
+    return run_schedule(scenario, model, noise=False).held(-1)
 
 
 def recruitment_factors(noise: Noise, years: int, groups: int) -> FloatArray:

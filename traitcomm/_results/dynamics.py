@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._results.variables import described
-from traitcomm._solve.cycle import LongRun
-from traitcomm._solve.stability import ComplexArray
+from traitcomm._solve.steady.cycle import LongRun
+from traitcomm._solve.steady.stability import ComplexArray
 
 
 def stability_variables(eigenvalues: ComplexArray) -> dict[str, xr.Variable]:

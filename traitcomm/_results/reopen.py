@@ -85,11 +85,13 @@ def check_community(result: xr.Dataset, *needed: str) -> None:
 def state_at(result: xr.Dataset, time: float | None = None) -> xr.Dataset:
     """One state of a run (by default its last), or a steady state as it is."""
     check_community(result)
+    name = result.encoding.get("source", "the result")
     if "time" not in result.dims:
+        if time is not None and "time" in result.coords:
+            _saved_index(result.time.values.reshape(1), time, name)
         return result
     if time is None:
-        return result.isel(time=-1)
-    name = result.encoding.get("source", "the result")
+        return result.isel(time=int(result.time.values.argmax()))
     return result.isel(time=_saved_index(result.time.values, time, name))
 
 

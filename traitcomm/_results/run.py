@@ -6,14 +6,14 @@ from traitcomm._errors import InputError, naming
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
-from traitcomm._model.schedule import Schedule, run_schedule
+from traitcomm._model.schedule import run_schedule
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.variables import standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.compiled.layout import Record
-from traitcomm._solve.stepping import Progress, integrate
+from traitcomm._solve.engine import Engine
+from traitcomm._solve.stepping import Progress, Record, integrate
 
 _SPECTRA_IN_A_RESULT = 6
 
@@ -32,15 +32,14 @@ def simulate(
     scenario = load_scenario(scenario, None if initial is None else {"run.initial": initial})
     model = build_model(scenario)
     check_output_size(scenario, model)
-    schedule = run_schedule(scenario, model.groups.w_inf.size)
+    engine = Engine(model, run_schedule(scenario, model))
     with naming(scenario.name):
-        record = integrate(model, schedule, scenario._timeline, progress)
-    return run_dataset(scenario, model, schedule, record)
+        record = integrate(engine, scenario._timeline, progress)
+    return run_dataset(scenario, model, record)
 
 
-def run_dataset(scenario: Scenario, model: Model, schedule: Schedule, record: Record) -> xr.Dataset:
-    steps, times = saved_steps_and_times(scenario._timeline)
-    found = fields(model, schedule, schedule.rows_at(steps), record)
+def run_dataset(scenario: Scenario, model: Model, record: Record) -> xr.Dataset:
+    times, found = saved_steps_and_times(scenario._timeline)[1], fields(model, record)
     return xr.Dataset(
         {name: standard(name, ("time", *dims), values) for name, (dims, values) in found.items()},
         {"time": standard("time", "time", times), **coordinates(model)},

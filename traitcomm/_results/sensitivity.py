@@ -1,8 +1,4 @@
-"""Elasticities of a steady state, from the implicit-function theorem.
-
-The environment x solves G(x, p) = x, so a change in p moves it by (I - ∂G/∂x)^-1 ∂G/∂p. That takes
-one linear solve for each key, and no new steady state.
-"""
+"""Elasticities of a steady state: one linear solve for each key, and no new steady state."""
 
 from collections.abc import Sequence
 
@@ -16,13 +12,13 @@ from traitcomm._model.schedule import steady_schedule
 from traitcomm._results.dataset import totals
 from traitcomm._results.variables import DESCRIPTIONS, described
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.engine import get_state
-from traitcomm._solve.environment import Community, LinearSystem
-from traitcomm._solve.steady import Equilibrium
+from traitcomm._solve.steady.community import Community
+from traitcomm._solve.steady.derivative import Derivative
+from traitcomm._solve.steady.equilibrium import Equilibrium
+from traitcomm._solve.stepping import snapshot
 
 OUTPUTS = ("biomass", "ssb", "catch_rate")
 _CHANGE = 1e-6
-_ROOM = 400
 _NO_EFFECT = (
     "a small change has no effect. If it places a sharp edge, that moves in whole cells unless "
     'grid.scheme is "second_order".'
@@ -47,20 +43,17 @@ def elasticities(
 ) -> dict[str, xr.Variable]:
     """d ln output / d ln key, by key and group. It is NaN where the output is 0."""
     community, environment = equilibrium.community, equilibrium.environment
-    system = LinearSystem(community, _ROOM)
-    system.hold_replacement(environment, community.respond(environment))
+    derivative = Derivative(community, environment)
     present = _outputs(community, environment)
     rows = []
     for key, value in values.items():
         (down, lower), (up, upper) = _neighbours(scenario, community, key, value)
         slope = (upper.respond(environment) - lower.respond(environment)) / (up - down)
-        system.terms.known[0] = 0
-        shift, solved = system.solve(system.terms.weight * slope, 1e-10)
+        shift, solved = derivative.shift(slope, 1e-10)
         if not solved:
             raise NumericalError(
                 f"{scenario.name}: {key}: the steady state has no unique response."
             )
-        shift *= system.terms.unit
         change = _outputs(upper, environment + up * shift)
         change -= _outputs(lower, environment + down * shift)
         if value and not change.any():
@@ -87,7 +80,7 @@ def _neighbours(
         except InputError:
             sides.append((0.0, community))
             continue
-        other = Community(model, steady_schedule(changed, model.groups.w_inf.size))
+        other = Community(model, steady_schedule(changed, model))
         sides.append((change, other) if _same_cells(community, other) else (0.0, community))
     if sides[0][0] == sides[1][0]:
         raise InputError(
@@ -97,14 +90,11 @@ def _neighbours(
 
 
 def _same_cells(one: Community, other: Community) -> bool:
-    first, second = one.engine.constants, other.engine.constants
-    return one.recruits == other.recruits and np.array_equal(
-        (first.entry, first.last), (second.entry, second.last)
-    )
+    same = (np.array_equal(one.engine[name], other.engine[name]) for name in ("entry", "reach"))
+    return one.recruits == other.recruits and all(same)
 
 
 def _outputs(community: Community, environment: FloatArray) -> FloatArray:
     community.respond(environment)
-    abundance = get_state(community.engine, community.model).abundance
-    sums = totals(community.model, abundance[None], community.schedule.effort)
+    sums = totals(community.model, snapshot(community.engine, ("abundance", "effort")))
     return np.array([sums[name][1][0] for name in OUTPUTS])

@@ -14,9 +14,9 @@ from traitcomm._results.sensitivity import elasticities, key_values
 from traitcomm._results.variables import standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.cycle import follow_long_run
-from traitcomm._solve.stability import leading_eigenvalues
-from traitcomm._solve.steady import Equilibrium, solve_steady
+from traitcomm._solve.steady.cycle import follow_long_run
+from traitcomm._solve.steady.equilibrium import Equilibrium, solve_steady
+from traitcomm._solve.steady.stability import leading_eigenvalues
 from traitcomm._solve.stepping import Progress
 
 _MODES = 4
@@ -56,13 +56,13 @@ def equilibrium_of(scenario: Scenario, near: Equilibrium | None = None) -> Equil
     """The solver's answer, with no Dataset. `near` is that of a similar scenario."""
     model = build_model(scenario)
     with naming(scenario.name):
-        return solve_steady(model, steady_schedule(scenario, model.groups.w_inf.size), near)
+        return solve_steady(model, steady_schedule(scenario, model), near)
 
 
 def steady_fields(equilibrium: Equilibrium) -> Fields:
     """The variables of a steady state, with no leading axis of time."""
     community, excluded = equilibrium.community, equilibrium.excluded
-    found = fields(community.model, community.schedule, np.zeros(1, np.int64), equilibrium.record)
+    found = fields(community.model, equilibrium.record)
     steady = {name: (dims, values[0]) for name, (dims, values) in found.items() if name != "catch"}
     # What one rare recruit would leave is the R0 of an excluded group.
     steady["r0"] = (("group",), np.where(excluded, equilibrium.replacement, steady["r0"][1]))

@@ -4,7 +4,10 @@ from typing import Any
 
 import xarray as xr
 
+from traitcomm._solve.chain import RATES, STATE
+
 DESCRIPTIONS = {
+    **{name: (rate.long_name, rate.units) for name, rate in (RATES | STATE).items()},
     "time": ("time", "year"),
     "group": ("group", "1"),
     "gear": ("gear", "1"),
@@ -16,20 +19,8 @@ DESCRIPTIONS = {
     "biomass": ("biomass", "g m-3"),
     "ssb": ("spawning stock biomass", "g m-3"),
     "catch_rate": ("catch rate", "g m-3 year-1"),
-    "catch": ("catch since the last saved time", "g m-3"),
     "gear_catch_rate": ("catch rate of each gear", "g m-3 year-1"),
-    "recruitment": ("recruitment", "m-3 year-1"),
-    "egg_production": ("egg production", "m-3 year-1"),
     "r0": ("eggs per recruit", "1"),
-    "abundance": ("number density", "m-3 g-1"),
-    "resource": ("resource number density", "m-3 g-1"),
-    "feeding_level": ("feeding level", "1"),
-    "growth": ("growth rate", "g year-1"),
-    "mortality": ("mortality from all causes", "year-1"),
-    "predation_mortality": ("predation mortality", "year-1"),
-    "fishing_mortality": ("fishing mortality", "year-1"),
-    "resource_mortality": ("predation mortality of the resource", "year-1"),
-    "effort": ("fishing effort", "year-1"),
     "temperature": ("temperature", "degC"),
     "excluded": ("absent, and unable to invade", "1"),
     "residual": ("largest relative rate of change", "year-1"),

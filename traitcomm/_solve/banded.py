@@ -11,17 +11,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray
-from traitcomm._solve.compiled.lanes import WIDTH
-from traitcomm._solve.compiled.layout import Convolution, aligned_zeros
+from traitcomm._arrays import FloatArray, IntArray
+from traitcomm._solve.compiled.lanes import WIDTH, aligned_zeros
 
 NEGLIGIBLE_WEIGHT = 1e-13
 # Zeros that a source must have on each side, since four blocks run over the inputs of them all.
 MARGIN = 3 * WIDTH
 
 
+class Convolution(NamedTuple):
+    # Columns: inputs; first output, input and weight; the shift in output and in input to each of
+    # three more blocks with these weights, or 0; the step from one input's weights to the next's.
+    blocks: IntArray
+    weights: FloatArray
+    # The part of the buffer that is summed into
+    start: int
+    stop: int
+
+
 class Axis(NamedTuple):
-    """A run of evenly spaced values in the stages buffer."""
+    """A run of evenly spaced values in the buffer."""
 
     start: int
     size: int

@@ -13,14 +13,14 @@ import numpy as np
 
 from traitcomm._arrays import FloatArray
 from traitcomm._model.model import Kernel, Model
-from traitcomm._solve.banded import MARGIN, NEGLIGIBLE_WEIGHT, Axis, Plan, spill
-from traitcomm._solve.compiled.layout import Convolution, aligned_zeros, padded
+from traitcomm._solve.banded import MARGIN, NEGLIGIBLE_WEIGHT, Axis, Convolution, Plan, spill
+from traitcomm._solve.compiled.lanes import aligned_zeros, padded
 
 # In units of σ. The factored kernel's error is then under 2 exp(-π² / (2 · 0.45²)) = 5e-11.
 _MAX_NODE_SPACING = 0.45
 
 
-class Stages(NamedTuple):
+class Convolutions(NamedTuple):
     to_food: Convolution
     to_risk: Convolution
     fish_offset: int
@@ -31,7 +31,7 @@ class Stages(NamedTuple):
     risk: FloatArray
 
 
-def plan_convolutions(model: Model) -> Stages:
+def plan_convolutions(model: Model) -> Convolutions:
     grid, resource_grid, shared = model.grid, model.resource.grid, model.shared_cell
     fish_offset = padded(resource_grid.size + MARGIN) if shared is None else shared
     if shared is None:
@@ -66,7 +66,7 @@ def plan_convolutions(model: Model) -> Stages:
     rows = ((prey, prey_row), (pressure, fish_row), (food, fish_row), (risk, prey_row))
     views = (buffer[start : start + guilds * row].reshape(guilds, row) for start, row in rows)
     sums = to_food.finished(slice(food, risk)), to_risk.finished(slice(node_starts[0], end))
-    return Stages(*sums, fish_offset, buffer, *views)
+    return Convolutions(*sums, fish_offset, buffer, *views)
 
 
 def _nodes(kernel: Kernel, cells: int, step: float) -> Axis | None:

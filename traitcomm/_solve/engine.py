@@ -1,139 +1,211 @@
-"""Lay a Model out for the compiled kernels."""
+"""A Model laid out for the compiled stages: named arrays, and programs bound to them."""
+
+import ctypes
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray, empty_together
+from traitcomm._arrays import FloatArray, IntArray
 from traitcomm._model.model import Model, State
-from traitcomm._solve.compiled.layout import (
-    Constants,
-    Engine,
-    Rates,
-    Record,
-    Work,
-    aligned_zeros,
-    padded,
-)
-from traitcomm._solve.convolutions import Stages, plan_convolutions
+from traitcomm._model.schedule import Schedule
+from traitcomm._solve.compiled.jit import Call, Matrix
+from traitcomm._solve.compiled.lanes import aligned_zeros, padded
+from traitcomm._solve.compiled.programs import ARGUMENTS, Callback, run_from_python
+from traitcomm._solve.convolutions import plan_convolutions
+
+# What a program is made of: compiled stages, and Python functions of no arguments.
+Calls = list[Call | Callable[[], None]]
+
+# Stands in for an infinite maximum intake, so that no stage needs a special case.
+UNLIMITED = 1e100
 
 
-def build_engine(model: Model) -> Engine:
-    """An engine at the model's starting state. It belongs to one thread."""
-    stages = plan_convolutions(model)
-    constants = _constants(model, stages.fish_offset)
-    rates = _rates(constants)
-    engine = Engine(
-        constants, stages.to_food, stages.to_risk, rates, _work(constants, rates, stages)
-    )
-    set_state(engine, model, model.start)
-    return engine
+class Program(NamedTuple):
+    words: IntArray
+    pointed_to: list[Any]  # kept alive
 
 
-def set_state(engine: Engine, model: Model, state: State) -> None:
-    # A failed try of the steady-state solver may have left anything in the padding.
-    engine.work.numbers[:] = 0.0
-    engine.work.numbers[:, : model.grid.size] = state.abundance * model.grid.dw
-    engine.work.resource[: state.resource.size] = state.resource
+class Engine:
+    """It starts at the model's starting state, and belongs to one thread.
+
+    Rows of cells are padded. A stage's argument is a name, an array, a number or a Program. For a
+    Matrix, an array of whole numbers is taken as a ready `row_table`.
+    """
+
+    def __init__(self, model: Model, schedule: Schedule) -> None:
+        self.model, self.schedule = model, schedule
+        self.convolutions = plan_convolutions(model)
+        self.values = _constants(model, self.convolutions.fish_offset)
+        for name in ("buffer", "prey", "food", "pressure", "risk"):
+            self.values[name] = getattr(self.convolutions, name)
+        self.add("numbers", self["groups"], self["cells"])
+        self.add("resource", model.resource.grid.size)
+        # The time, the present row of the schedule, the save, and whether Python has failed.
+        self.values["clock"] = np.zeros(1)
+        for name in ("row", "save", "halted"):
+            self.values[name] = np.zeros(1, dtype=np.int64)
+        self._programs: dict[str, Program] = {}
+        self._words: dict[tuple[str, bool], tuple[int, Any]] = {}
+        self._failures: list[BaseException] = []
+        self.state = model.start
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def add(self, name: str, *shape: int) -> FloatArray:
+        """The array of this name, made of padded zeros if it is new."""
+        if name not in self.values:
+            self.values[name] = aligned_zeros(*shape[:-1], padded(shape[-1]))
+        return self.values[name]
+
+    @property
+    def state(self) -> State:
+        grid, resource_cells = self.model.grid, self.model.resource.grid.size
+        numbers, resource = self["numbers"][:, : grid.size], self["resource"][:resource_cells]
+        return State(numbers / grid.dw, resource.copy())
+
+    @state.setter
+    def state(self, state: State) -> None:
+        # A failed try of the steady-state solver may have left anything in the padding.
+        self["numbers"][:] = 0.0
+        self["numbers"][:, : self["cells"]] = state.abundance * self.model.grid.dw
+        self["resource"][: state.resource.size] = state.resource
+
+    def by_group(self, name: str) -> IntArray:
+        """A Matrix that gives each group its guild's row."""
+        return row_table(self[name])[self["guild"]]
+
+    def program(self, calls: Iterable[Call | Callable[[], None]]) -> Program:
+        rows, kept = [], []
+        for call in calls:
+            bound = self._bound(call) if isinstance(call, Call) else [self._callback(call)]
+            rows.append([word for word, _ in bound] + [0] * (ARGUMENTS + 1 - len(bound)))
+            kept.append(bound)
+        return Program(np.array([*rows, [0] * (ARGUMENTS + 1)], dtype=np.int64), kept)
+
+    def program_once(self, calls_of: Callable[["Engine"], Calls]) -> Program:
+        if calls_of.__name__ not in self._programs:
+            self._programs[calls_of.__name__] = self.program(calls_of(self))
+        return self._programs[calls_of.__name__]
+
+    def run(self, program: Program) -> None:
+        run_from_python(_address(program.words))
+        if self._failures:
+            self["halted"][0] = 0
+            raise self._failures.pop()
+
+    def _bound(self, call: Call) -> list[tuple[int, Any]]:
+        words: list[tuple[int, Any]] = [(call.stage.address, None)]
+        for parameter, kind in call.stage.parameters.items():
+            given, as_rows = call.arguments.get(parameter, parameter), kind is Matrix
+            if not isinstance(given, str):
+                words.append(_word(given, as_rows))
+                continue
+            if (given, as_rows) not in self._words:
+                self._words[given, as_rows] = _word(self.values[given], as_rows)
+            words.append(self._words[given, as_rows])
+        return words
+
+    def _callback(self, function: Callable[[], None]) -> tuple[int, Any]:
+        halted, failures = self["halted"], self._failures
+
+        def guarded() -> None:
+            try:
+                if not failures:
+                    function()
+            except BaseException as failure:  # it cannot pass through compiled code
+                halted[0] = 1
+                failures.append(failure)
+
+        callback = Callback(guarded)
+        return ctypes.cast(callback, ctypes.c_void_p).value or 0, callback
 
 
-def get_state(engine: Engine, model: Model) -> State:
-    return State(
-        engine.work.numbers[:, : model.grid.size] / model.grid.dw,
-        engine.work.resource[: model.resource.grid.size].copy(),
-    )
+def row_table(values: FloatArray) -> IntArray:
+    """The address of each row. The caller keeps `values` alive."""
+    if values.ndim == 1:
+        return np.array([_address(values)])
+    return _address(values) + values.strides[0] * np.arange(len(values))
 
 
-def empty_record(model: Model, saves: int) -> Record:
-    return Record(*empty_together([(saves, *shape) for shape in record_shapes(model)]))
-
-
-def record_shapes(model: Model) -> list[tuple[int, ...]]:
-    """The shape of each field of a Record, for one save."""
-    groups, cells = model.groups.maturity.shape
-    by_guild, by_resource = model.guilds.clearance.shape, (model.resource.grid.size,)
-    return [(groups, cells), by_resource, *[(groups,)] * 3, *[by_guild] * 4, by_resource]
-
-
-def _rows(values: FloatArray, fill: float = 0.0) -> FloatArray:
-    """A padded, aligned copy. `fill` keeps the padding from being divided by."""
-    cells = values.shape[-1]
-    rows = aligned_zeros(*values.shape[:-1], padded(cells))
-    rows[..., :cells] = values
-    if fill:
-        rows[..., cells:] = fill
+def padded_rows(values: FloatArray) -> FloatArray:
+    """A padded, aligned copy."""
+    rows = aligned_zeros(*values.shape[:-1], padded(values.shape[-1]))
+    rows[..., : values.shape[-1]] = values
     return rows
 
 
-def _constants(model: Model, fish_offset: int) -> Constants:
+def _word(value: Any, as_rows: bool) -> tuple[int, Any]:
+    """What is passed for a value, and what must live meanwhile."""
+    if isinstance(value, int):
+        return value, None
+    if isinstance(value, Program):
+        return _address(value.words), value
+    if isinstance(value, float):
+        value = np.array([value])
+    pointed_to = row_table(value) if as_rows and value.dtype.kind == "f" else value
+    return _address(pointed_to), (pointed_to, value)
+
+
+def _address(values: Any) -> int:
+    return values.__array_interface__["data"][0]
+
+
+def _constants(model: Model, fish_offset: int) -> dict[str, Any]:
     grid, groups, guilds, resource = model.grid, model.groups, model.guilds, model.resource
-    lives = np.arange(grid.size) <= groups.last_cell[:, None]
     stocked = np.flatnonzero(resource.capacity + model.start.resource)
-    return Constants(
-        second_order=model.second_order,
-        starves=guilds.starves,
-        resource_dynamics=int(resource.dynamics),
-        cells=grid.size,
-        resource_cells=int(stocked[-1]) + 1 if stocked.size else 0,
-        fish_offset=fish_offset,
-        w=_rows(grid.w),
-        per_w=_rows(1 / grid.w),
-        guild=groups.guild.astype(np.int64),
-        entry=model.entry_cell,
-        last=groups.last_cell.astype(np.int64),
-        entry_share=model.entry_share,
-        pace=_rows((1 - groups.exit_allocation) * (grid.w / grid.dw) * lives),
-        fecundity=_rows(groups.eggs_per_gram[:, None] * groups.allocation * grid.w),
-        background_mortality=_rows(groups.background_mortality),
-        selectivity=_rows(model.selectivity),
-        recruitment=groups.recruitment.astype(np.int64),
-        recruitment_scale=groups.recruitment_scale.astype(float),
-        recruitment_exponent=groups.recruitment_exponent.astype(float),
-        clearance=_rows(guilds.clearance),
-        max_intake=_rows(guilds.max_intake, fill=1.0),
-        metabolism=_rows(guilds.metabolism),
-        assimilation=guilds.assimilation.astype(float),
-        diet=guilds.diet.astype(float, order="C"),
-        exposure=guilds.diet.T.astype(float, order="C"),
-        resource_diet=guilds.resource_diet.astype(float),
-        resource_mass=_rows(resource.grid.w * resource.grid.dw),
-        capacity=_rows(resource.capacity),
-        regrowth=_rows(resource.rate, fill=1.0),
-    )
+    pace, pace_above = _pace(model)
+    rows = {
+        "w": grid.w,
+        "per_dw": 1 / grid.dw,
+        "pace": pace,
+        "pace_above": pace_above,
+        "allocation": groups.allocation,
+        "fecundity": groups.eggs_per_gram[:, None] * groups.allocation,
+        "background_mortality": groups.background_mortality,
+        "selectivity": model.selectivity.reshape(-1, grid.size),
+        "recruitment_scale": groups.recruitment_scale,
+        "recruitment_exponent": groups.recruitment_exponent,
+        "recruitment_factor": np.ones(groups.w_inf.size),
+        "effort": np.ones(len(model.gears)),
+        "clearance": guilds.clearance,
+        "max_intake": np.minimum(guilds.max_intake, UNLIMITED),
+        "metabolism": guilds.metabolism,
+        "assimilation": guilds.assimilation,
+        "starvation_per_gram": guilds.starvation[:, None] / grid.w,
+        "diet": guilds.diet,
+        "exposure": guilds.diet.T,
+        "resource_diet": guilds.resource_diet,
+        "resource_mass": resource.grid.w * resource.grid.dw,
+        "capacity": resource.capacity,
+        "regrowth": resource.rate,
+        **model.terms,
+    }
+    return {name: padded_rows(values) for name, values in rows.items()} | {
+        "second_order": int(model.second_order),
+        "dynamics": int(resource.dynamics),
+        "groups": groups.w_inf.size,
+        "guilds": len(guilds.kernels),
+        "cells": grid.size,
+        "resource_cells": int(stocked[-1]) + 1 if stocked.size else 0,  # that can hold anything
+        "fish_offset": fish_offset,  # where fish start among the prey
+        "guild": groups.guild.astype(np.int64),
+        "entry": model.entry_cell,
+        "reach": groups.last_cell.astype(np.int64) + 1,
+        "relation": groups.recruitment.astype(np.int64),
+    }
 
 
-def _rates(constants: Constants) -> Rates:
-    by_guild, resource_cells = constants.clearance.size, constants.capacity.size
-    flat = aligned_zeros(3 * by_guild + resource_cells + constants.guild.size)
-    energy, starvation, predation = flat[: 3 * by_guild].reshape(3, *constants.clearance.shape)
-    rest = flat[3 * by_guild :]
-    return Rates(flat, energy, starvation, predation, rest[:resource_cells], rest[resource_cells:])
-
-
-def _work(constants: Constants, rates: Rates, stages: Stages) -> Work:
-    numbers, fishing, mortality, flux, earlier_numbers = aligned_zeros(5, *constants.pace.shape)
-    guild_numbers, edible_numbers, feeding_level = aligned_zeros(3, *constants.clearance.shape)
-    resource, earlier_resource = aligned_zeros(2, constants.capacity.size)
-    eggs, catch, recruit_factors = np.zeros((3, constants.guild.size))
-    early_rates, late_rates = np.zeros((2, rates.flat.size))
-    return Work(
-        numbers=numbers,
-        resource=resource,
-        eggs=eggs,
-        catch=catch,
-        guild_numbers=guild_numbers,
-        edible_numbers=edible_numbers,
-        feeding_level=feeding_level,
-        stages=stages.buffer,
-        prey=stages.prey,
-        food=stages.food,
-        pressure=stages.pressure,
-        risk=stages.risk,
-        factors=np.ones(5),
-        recruit_factors=recruit_factors,
-        fishing=fishing,
-        mortality=mortality,
-        flux=flux,
-        earlier_numbers=earlier_numbers,
-        earlier_resource=earlier_resource,
-        early_rates=early_rates,
-        late_rates=late_rates,
-    )
+def _pace(model: Model) -> tuple[FloatArray, FloatArray]:
+    """The rate of leaving a cell, for a unit of energy in it and in the cell above."""
+    grid, last = model.grid, model.groups.last_cell[:, None]
+    cells = np.arange(grid.size)
+    pace = (1 - model.groups.exit_allocation) / grid.dw * (cells <= last)
+    if not model.second_order:
+        return pace, np.zeros(1)
+    # Energy per gram is summed over both sides of the edge; the flux law halves it again.
+    place = cells - model.entry_cell[:, None]
+    own = np.where(place > 1, 1.0 + (cells == last), 1.0)
+    own = own / np.where(place == 0, model.entry_share[:, None], 1.0)
+    return pace * own, pace * ((place > 1) & (cells < last)) * np.exp(-grid.log_step)

@@ -1,69 +1,133 @@
-"""Run the compiled stepper in short stretches, so that progress shows and Ctrl-C is heard."""
+"""Run through time and keep a record, in short stretches so that progress and Ctrl-C are heard."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
+from traitcomm._arrays import FloatArray, empty_together
 from traitcomm._errors import NumericalError
-from traitcomm._model.model import Model
+from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.timeline import Timeline
-from traitcomm._solve.compiled.layout import Engine, Record
-from traitcomm._solve.compiled.stepper import advance
-from traitcomm._solve.engine import build_engine, empty_record
+from traitcomm._solve import chain, schemes
+from traitcomm._solve.compiled import products, stepper
+from traitcomm._solve.convolutions import Convolutions
+from traitcomm._solve.engine import UNLIMITED, Calls, Engine
 
 Progress = Callable[[float, float], None]
+# States and rates by their names in `chain`. The first axis is the save.
+Record = dict[str, FloatArray]
 
+IN_A_RESULT = (
+    "catch", "recruitment", "egg_production", "abundance", "resource", "feeding_level", "growth",
+    "mortality", "predation_mortality", "fishing_mortality", "resource_mortality", "effort",
+)  # fmt: skip
 _OPERATIONS_PER_STRETCH = 50_000_000  # of eight lanes each: some hundredths of a second
 
 
 def integrate(
-    model: Model,
-    schedule: Schedule,
+    engine: Engine,
     timeline: Timeline,
     progress: Progress | None = None,
-    engine: Engine | None = None,
+    names: Collection[str] = IN_A_RESULT,
 ) -> Record:
-    """Step from the model's start, or onward from the state of `engine`."""
-    engine = engine or build_engine(model)
-    record = empty_record(model, timeline.saves)
-    per_dw, states = 1 / model.grid.dw, timeline.steps + 1
-    stretch = 1 + _OPERATIONS_PER_STRETCH // operations_per_step(engine)
+    """Step onward from the engine's state. `temperature` is always in the record."""
+    schedule, states = engine.schedule, timeline.steps + 1
+    schemes.set_step(engine, timeline.dt)
+    # What does not change is stored once.
+    fixed = chain.forcing_links(engine) if len(schedule.first_step) == 1 else {}
+    changing = [name for name in names if name not in fixed]
+    shapes = [(timeline.saves, *chain.shape_of(engine, name)) for name in changing]
+    record = dict(zip(changing, empty_together(shapes), strict=True))
+    counts = np.array([0, 0, timeline.steps, timeline.steps_per_save])
+    loop = stepper.advance(
+        forcing=engine.program_once(chain.forcing),
+        chain=engine.program_once(chain.chain),
+        saving=engine.program(_saving(engine, record)),
+        stepping=engine.program_once(schemes.step) if timeline.steps else engine.program([]),
+        counts=counts,
+        first_step=schedule.first_step,
+        rows=len(schedule.first_step),
+        start=float(timeline.start),
+    )
+    program = engine.program([loop])
+    stretch = 1 + _OPERATIONS_PER_STRETCH // operations_per_step(engine.convolutions, engine.model)
     for first in range(0, states, stretch):
-        stop = min(first + stretch, states)
-        reached = advance(
-            engine, schedule, record, per_dw, float(timeline.dt),
-            first, stop, timeline.steps, timeline.steps_per_save,
-        )  # fmt: skip
-        if reached < stop:
-            time = timeline.start + reached * timeline.dt
+        stop = counts[stepper.STOP] = min(first + stretch, states)
+        engine.run(program)
+        if counts[stepper.STEP] < stop:
             raise NumericalError(
-                f"at time {time:.10g}, {_first_non_finite(engine, model)} is no longer finite. "
-                "Look for a value in the scenario that is far too large or small."
+                f"at time {engine['clock'][0]:.10g}, {_first_non_finite(engine)} is no longer "
+                "finite. Look for a value in the scenario that is far too large or small."
             )
         if progress:
             progress(stop, states)
-    return record
+    for name in set(names) - set(changing):
+        record[name] = engine[name][None, ..., : chain.shape_of(engine, name)[-1]].copy()
+    steps = np.minimum(timeline.steps_per_save * np.arange(timeline.saves), timeline.steps)
+    found = {name: _by_group(engine, name, record[name], timeline.saves) for name in names}
+    return found | {"temperature": schedule.temperature[schedule.rows_at(steps)]}
 
 
-def operations_per_step(engine: Engine) -> int:
+def snapshot(engine: Engine, names: Collection[str] = IN_A_RESULT, time: float = 0.0) -> Record:
+    """The engine's present state with its rates, as a record of one save."""
+    return integrate(engine, Timeline(time, 0.0, 1.0, 0, 1), names=names)
+
+
+def rates_in(model: Model, schedule: Schedule, state: State, time: float = 0.0) -> Record:
+    """Every rate in a state, under a schedule of one row."""
+    engine = Engine(model, schedule)
+    engine.state = state
+    return snapshot(engine, ("abundance", "resource", *chain.RATES), time)
+
+
+def operations_per_step(convolutions: Convolutions, model: Model) -> int:
     """A rough cost, in multiply-adds of eight lanes."""
-    blocks = engine.to_food.blocks
+    blocks = convolutions.to_food.blocks
     sums = 2 * int(blocks[:, 0] @ np.where(blocks[:, 5], 4, 1))
-    cells = engine.work.numbers.size
-    return 2 * sums + 30 * cells if engine.constants.second_order else sums + 3 * cells
+    cells = model.groups.maturity.size
+    return 2 * sums + 30 * cells if model.second_order else sums + 3 * cells
 
 
-def _first_non_finite(engine: Engine, model: Model) -> str:
+def _saving(engine: Engine, record: Record) -> Calls:
+    calls: Calls = []
+    for name, saved in record.items():
+        rows, cells = np.atleast_2d(saved[0]).shape
+        calls += chain.completion(engine, name)
+        calls.append(
+            products.copy_rows(
+                source=name, target=saved[0], rows=rows, cells=cells, place="save",
+                stride=rows * cells,
+            )
+        )  # fmt: skip
+    groups = engine["groups"]
+    reset = products.copy_rows(
+        source=np.zeros(groups), target="catch", rows=1, cells=groups, place="save", stride=0
+    )
+    return [*calls, reset]
+
+
+def _by_group(engine: Engine, name: str, values: FloatArray, saves: int) -> FloatArray:
+    shape = (saves, *values.shape[1:])
+    if name == "max_intake":
+        values = np.where(values > UNLIMITED / 1e10, np.inf, values)
+    if name in chain.RATES and chain.RATES[name].axes[0] == "guild":
+        shape = (saves, engine["groups"], engine["cells"])
+        if engine["guilds"] > 1 and engine["guild_numbers"] is not engine["numbers"]:
+            values = values[:, engine["guild"]]
+    return values if values.shape == shape else np.broadcast_to(values, shape)
+
+
+def _first_non_finite(engine: Engine) -> str:
     """The earliest quantity in the chain from state to eggs that has gone wrong."""
-    work, guild, groups = engine.work, engine.constants.guild, model.groups
-    if not np.isfinite(work.resource).all():
+    guild, groups = engine["guild"], engine.model.groups
+    if not np.isfinite(engine["resource"]).all():
         return "the resource"
     for quantity, values in (
-        ("abundance", work.numbers),
-        ("feeding level", work.feeding_level[guild]),
-        ("growth", engine.rates.energy[guild]),
-        ("egg production", work.eggs[:, None]),
+        ("abundance", engine["numbers"]),
+        ("feeding level", engine["feeding_level"][guild]),
+        ("growth", engine["energy"][guild]),
+        ("egg production", engine["egg_production"][: guild.size, None]),
     ):
         for group in np.flatnonzero(~np.isfinite(values).all(axis=1)):
             name = groups.names[group] if groups.names else f"the {groups.w_inf[group]:.4g} g group"

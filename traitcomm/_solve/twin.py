@@ -1,6 +1,4 @@
-"""The model in plain NumPy, written to be read. Tests hold the compiled kernels to it."""
-
-from dataclasses import dataclass
+"""The model in plain NumPy, written to be read. Tests hold the compiled stages to it."""
 
 import numpy as np
 from scipy.linalg.blas import dtbsv
@@ -9,26 +7,17 @@ from traitcomm._arrays import FloatArray
 from traitcomm._model.model import Model, Recruitment, ResourceDynamics, State
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.timeline import Timeline
-from traitcomm._solve.compiled.layout import Record
-from traitcomm._solve.engine import empty_record
+from traitcomm._solve.stepping import IN_A_RESULT, Record
 
+# By the names in `chain.RATES`. Those of a guild are given for each of its groups.
+Rates = dict[str, FloatArray]
 
-@dataclass(frozen=True)
-class TwinRates:
-    feeding_level: FloatArray  # (guild, cell)
-    energy: FloatArray  # g/year
-    starvation: FloatArray
-    predation: FloatArray
-    resource_predation: FloatArray
-    fishing: FloatArray  # (group, cell)
-    mortality: FloatArray  # from all causes
-    eggs: FloatArray  # (group)
-    recruits: FloatArray
-    capacity: FloatArray
+_STAGE = 1 - 0.5**0.5
+_TINY = 1e-140
 
 
 class Twin:
-    """The upwind scheme, with dense kernels."""
+    """Both schemes, with dense kernels and no attachments."""
 
     def __init__(self, model: Model, schedule: Schedule) -> None:
         self.model, self.schedule = model, schedule
@@ -37,10 +26,30 @@ class Twin:
         self.membership = (groups.guild == np.arange(len(model.guilds.kernels))[:, None]) * 1.0
         self.entries = (np.arange(groups.w_inf.size), model.entry_cell)
 
-    def rates(self, state: State, row: int) -> TwinRates:
+    def run(self, timeline: Timeline, names: tuple[str, ...] = IN_A_RESULT) -> Record:
+        state, saves, dt = self.model.start, [], timeline.dt
+        caught = np.zeros(len(state.abundance))
+        for step, row in enumerate(self.schedule.rows_at(np.arange(timeline.steps + 1))):
+            rates = self.rates(state, row)
+            if step % timeline.steps_per_save == 0 or step == timeline.steps:
+                saves.append({**rates, **vars(state), "catch": caught})
+                caught = np.zeros_like(caught)
+            if step == timeline.steps:
+                break
+            if self.model.second_order:
+                state, catch = self.second_order_step(state, rates, row, dt)
+            else:
+                state, catch = self.upwind_step(state, rates, dt)
+            caught += catch
+        return {name: np.array([save[name] for save in saves]) for name in (*names, "temperature")}
+
+    def rates(self, state: State, row: int) -> Rates:
         model, guilds, groups = self.model, self.model.guilds, self.model.groups
         w, dw, resource_grid = model.grid.w, model.grid.dw, model.resource.grid
-        intake, clearing, metabolic, deadly, capacity = self.schedule.factors[row]
+        factors = {name: factor[row] for name, factor in self.schedule.factors.items()}
+        clearance = factors.get("clearance", 1) * guilds.clearance
+        max_intake = factors.get("max_intake", 1) * guilds.max_intake
+        metabolism = factors.get("metabolism", 1) * guilds.metabolism
         numbers = self.membership @ state.abundance * dw
 
         fish_prey = guilds.diet @ numbers * w
@@ -49,78 +58,128 @@ class Twin:
         )
         food = self.fish_kernel @ fish_prey[..., None]
         food += self.resource_kernel @ resource_prey[..., None]
-        clearance, max_intake = clearing * guilds.clearance, intake * guilds.max_intake
-        encounter = clearance * food[..., 0]
-        feeding_level = encounter / (encounter + max_intake)
+        encounter = clearance * food[..., 0] + model.terms.get("external_food", 0)
+        feeding_level = encounter / (encounter + max_intake + _TINY)
+        hunger = 1 / (1 + encounter / (max_intake + _TINY))
+        consumption = hunger * encounter
+        net = guilds.assimilation[:, None] * consumption - metabolism
+        pressure = (hunger * clearance * numbers)[:, None]
+        by_guild = {
+            "clearance": clearance,
+            "encounter": encounter,
+            "max_intake": max_intake,
+            "feeding_level": feeding_level,
+            "consumption": consumption,
+            "assimilation_loss": (1 - guilds.assimilation[:, None]) * consumption,
+            "metabolism": metabolism,
+            "energy": np.maximum(net, 0),
+            "starvation_mortality": guilds.starvation[:, None] * np.maximum(-net, 0) / w,
+            "predation_mortality": guilds.diet.T @ (pressure @ self.fish_kernel)[:, 0],
+        }
+        rates = {name: values[groups.guild] for name, values in by_guild.items()}
 
-        pressure = (max_intake / (encounter + max_intake) * clearance * numbers)[:, None]
-        predation = guilds.diet.T @ (pressure @ self.fish_kernel)[:, 0]
-        resource_predation = guilds.resource_diet @ (pressure @ self.resource_kernel)[:, 0]
+        effort, deadly = self.schedule.effort[row], factors.get("background_mortality", np.ones(1))
+        deadly = deadly[groups.guild] if len(deadly) > 1 else deadly
+        rates["background_mortality"] = deadly * groups.background_mortality
+        rates["fishing_mortality"] = np.einsum("k,kij->ij", effort, model.selectivity)
+        rates["mortality"] = np.sum([x for name, x in rates.items() if "mortality" in name], axis=0)
+        rates["reproduction"] = groups.allocation * rates["energy"]
+        rates["growth"] = (1 - groups.allocation) * rates["energy"]
+        eggs = groups.eggs_per_gram * ((rates["reproduction"] * state.abundance) @ dw)
+        return rates | {
+            "egg_production": eggs,
+            "recruitment": np.ravel(factors.get("recruitment_factor", 1)) * self._recruits(eggs),
+            "resource_mortality": guilds.resource_diet @ (pressure @ self.resource_kernel)[:, 0],
+            "capacity": np.ravel(factors.get("capacity", 1)) * model.resource.capacity,
+            "effort": effort,
+            "temperature": self.schedule.temperature[row],
+        }
 
-        net = guilds.assimilation[:, None] * feeding_level * max_intake
-        net -= metabolic * guilds.metabolism
-        energy = np.maximum(net, 0)
-        starvation = guilds.starves * (energy - net) / w
-
-        fishing = np.einsum("k,kij->ij", self.schedule.effort[row], model.selectivity)
-        mortality = (predation + starvation)[groups.guild] + fishing
-        mortality += deadly * groups.background_mortality
-        spawned = (groups.allocation * energy[groups.guild] * state.abundance) @ dw
-        eggs = groups.eggs_per_gram * spawned
-        recruits = self.schedule.recruitment[row] * self._recruits(eggs)
-        return TwinRates(
-            feeding_level, energy, starvation, predation, resource_predation,
-            fishing, mortality, eggs, recruits, capacity * model.resource.capacity,
-        )  # fmt: skip
-
-    def step(self, state: State, rates: TwinRates, dt: float) -> tuple[State, FloatArray]:
+    def upwind_step(self, state: State, rates: Rates, dt: float) -> tuple[State, FloatArray]:
         """The next state, and the catch on the way there."""
         grid, groups = self.model.grid, self.model.groups
-        leaving = (1 - groups.allocation) * rates.energy[groups.guild] * (dt / grid.dw)
+        leaving = rates["growth"] * (dt / grid.dw)
         # All groups make one lower bidiagonal system, in numbers per cell.
         bands = np.empty((*leaving.shape, 2))
-        bands[..., 0] = 1 + leaving + dt * rates.mortality
+        bands[..., 0] = 1 + leaving + dt * rates["mortality"]
         bands[..., 1] = -leaving
         bands[self.entries[0], groups.last_cell, 1] = bands[:, -1, 1] = 0
         numbers = state.abundance * grid.dw
-        numbers[self.entries] += dt * rates.recruits
+        numbers[self.entries] += dt * rates["recruitment"]
         numbers = dtbsv(1, bands.reshape(-1, 2).T, numbers.ravel(), lower=1).reshape(numbers.shape)
-        catch = dt * (rates.fishing * numbers) @ grid.w
+        catch = dt * (rates["fishing_mortality"] * numbers) @ grid.w
         return State(numbers / grid.dw, self.renewed(state.resource, rates, dt)), catch
 
-    def renewed(self, resource: FloatArray, rates: TwinRates, dt: float) -> FloatArray:
-        regrowth, eaten = self.model.resource.rate, rates.resource_predation
+    def second_order_step(
+        self, state: State, early: Rates, row: int, dt: float
+    ) -> tuple[State, FloatArray]:
+        """Two implicit stages, under rates interpolated to those after a first-order step."""
+        grid = self.model.grid
+        numbers: FloatArray = state.abundance * grid.dw
+        guess = self._implicit(numbers, early, dt)[0] / grid.dw
+        late = self.rates(State(guess, self.renewed(state.resource, early, dt)), row)
+
+        def between(share: float) -> Rates:
+            return {name: (1 - share) * early[name] + share * late[name] for name in early}
+
+        middle, span = between(_STAGE), (1 - _STAGE) * dt
+        staged, flux = self._implicit(numbers, middle, _STAGE * dt)
+        # The first stage's losses go on for the rest of the step, as far as a cell can give.
+        inflow: FloatArray = np.zeros(len(numbers))
+        exposed = np.empty_like(staged)
+        for j in range(grid.size):
+            inflow = np.where(j == self.model.entry_cell, middle["recruitment"], inflow)
+            taken = span * (flux[:, j] + middle["mortality"][:, j] * staged[:, j])
+            available = numbers[:, j] + span * inflow
+            share = np.minimum(1, available / (taken + 1e-300))
+            numbers[:, j], exposed[:, j] = np.maximum(available - taken, 0), share * staged[:, j]
+            inflow = share * flux[:, j]
+        numbers = self._implicit(numbers, late, _STAGE * dt)[0]
+        catch = (early["fishing_mortality"] * (span * exposed + _STAGE * dt * numbers)) @ grid.w
+        return State(numbers / grid.dw, self.renewed(state.resource, between(0.5), dt)), catch
+
+    def renewed(self, resource: FloatArray, rates: Rates, dt: float) -> FloatArray:
+        regrowth, eaten = self.model.resource.rate, rates["resource_mortality"]
+        capacity = rates["capacity"]
         match self.model.resource.dynamics:
             case ResourceDynamics.SEMICHEMOSTAT:
-                level = regrowth * rates.capacity / (regrowth + eaten)
+                level = regrowth * capacity / (regrowth + eaten + _TINY)
                 return level + (resource - level) * np.exp(-(regrowth + eaten) * dt)
             case ResourceDynamics.LOGISTIC:
-                net, stocked = regrowth - eaten, rates.capacity > 0
-                crowding = regrowth * resource / np.where(stocked, rates.capacity, 1)
+                net, stocked = regrowth - eaten + _TINY, capacity > 0
+                crowding = regrowth * resource / np.where(stocked, capacity, 1)
                 return (
                     stocked * resource / (np.exp(-net * dt) - crowding * np.expm1(-net * dt) / net)
                 )
             case ResourceDynamics.CONSTANT:
-                return rates.capacity
+                return capacity
 
-    def run(self, timeline: Timeline) -> Record:
-        record, state = empty_record(self.model, timeline.saves), self.model.start
-        caught, save = np.zeros(len(state.abundance)), 0
-        for step, row in enumerate(self.schedule.rows_at(np.arange(timeline.steps + 1))):
-            rates = self.rates(state, row)
-            if step % timeline.steps_per_save == 0 or step == timeline.steps:
-                saved = (
-                    state.abundance, state.resource, rates.eggs, rates.recruits, caught,
-                    rates.feeding_level, rates.energy / self.model.grid.w, rates.starvation,
-                    rates.predation, rates.resource_predation,
-                )  # fmt: skip
-                for series, values in zip(record, saved, strict=True):
-                    series[save] = values
-                caught, save = np.zeros_like(caught), save + 1
-            if step < timeline.steps:
-                state, catch = self.step(state, rates, timeline.dt)
-                caught += catch
-        return record
+    def _implicit(self, before: FloatArray, rates: Rates, dt: float) -> tuple[FloatArray, ...]:
+        """Numbers and outward fluxes after a backward Euler step of the second-order flux law."""
+        model, grid, last = self.model, self.model.grid, self.model.groups.last_cell
+        per_gram, rows = rates["energy"] / grid.w, self.entries[0]
+        to_growth = (1 - model.groups.exit_allocation) / grid.log_step
+        numbers, flux = np.zeros((2, *before.shape))
+        for j in range(grid.size):
+            place, dying = j - model.entry_cell, rates["mortality"][:, j] + _TINY
+            supply = before[:, j] / dt + np.where(place == 0, rates["recruitment"], flux[:, j - 1])
+            loss, below = 1 / dt + dying, numbers[:, j - 1]
+            # supply = loss n + 2 c n² / (n + below), with c the mean rate at the upper edge
+            c = to_growth[:, j] * (per_gram[:, j] + per_gram[rows, np.minimum(j + 1, last)]) / 2
+            b = loss * below - supply
+            root = np.sqrt(b * b + 4 * (loss + 2 * c) * supply * below)
+            with np.errstate(all="ignore"):
+                n = np.where(
+                    b > 0, 2 * supply * below / (root + b), (root - b) / (2 * loss + 4 * c)
+                )
+            leaving = 2 * c * n / (n + below + _TINY)
+            # In the first two cells, fish leave at c less what dies over half a cell.
+            c = to_growth[:, j] * per_gram[:, j] / np.where(place == 0, model.entry_share, 1)
+            leaving = np.where(place <= 1, c * c / (c + dying / 2), leaving)
+            n = np.where(place <= 1, supply / (loss + leaving), n)
+            numbers[:, j] = np.where((place >= 0) & (j <= last), n, 0)
+            flux[:, j] = leaving * numbers[:, j] * (j <= last)
+        return numbers, flux
 
     def _recruits(self, eggs: FloatArray) -> FloatArray:
         groups = self.model.groups

@@ -6,13 +6,12 @@ import xarray as xr
 from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError
 from traitcomm._limits import MAX_OUTPUT_BYTES
-from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
-from traitcomm._model.schedule import CLEARANCE, INTAKE, run_schedule, steady_schedule
 from traitcomm._results.dataset import attributes, coordinates
-from traitcomm._results.reopen import check_community, result_of, state_at, state_label
+from traitcomm._results.rates import situation
+from traitcomm._results.reopen import result_of
 from traitcomm._results.variables import described, standard
-from traitcomm._scenario.loading import ScenarioSource, load_scenario
+from traitcomm._scenario.loading import ScenarioSource
 from traitcomm._scenario.schema import Scenario
 
 _FLOW, _EACH = "g m-3 year-1", "g year-1"
@@ -29,23 +28,20 @@ def diet(
     """
     if not 0 <= resource_level <= 10:
         raise InputError(f"resource_level: must be from 0 to 10, not {resource_level:g}.")
-    result = result_of(source)
-    check_community(result, "feeding_level", "resource")
-    state, scenario = state_at(result, time), load_scenario(result)
-    model = build_model(scenario)
-    _check_size(scenario, model, state)
+    scenario, model, record, label = situation(result_of(source), time)
+    _check_size(scenario, model)
     grid, guilds, guild = model.grid, model.guilds, model.groups.guild
-    factors, level = _factors(scenario, model, state), state.feeding_level.values
-    numbers = state.abundance.values * grid.dw
+    rates = {name: values[0] for name, values in record.items()}
+    numbers = rates["abundance"] * grid.dw
     fish = numbers * grid.w
-    resource = state.resource.values * model.resource.grid.w * model.resource.grid.dw
+    resource = rates["resource"] * model.resource.grid.w * model.resource.grid.dw
     fish_kernel, resource_kernel = model.dense_kernels()
     choice, resource_choice = guilds.diet[:, guild], guilds.resource_diet[:, None]
 
     # Food by (guild, predator cell), and the volume that each fish clears of it.
     fish_food = fish_kernel @ fish.T * choice[:, None]
     resource_food = resource_kernel @ resource * resource_choice
-    cleared = (1 - level) * factors[CLEARANCE] * guilds.clearance[guild]
+    cleared = (1 - rates["feeding_level"]) * rates["clearance"]
     pressure = cleared * numbers
     fish_risk = np.array([row @ fish_kernel[own] for row, own in zip(pressure, guild, strict=True)])
     resource_risk = np.array(
@@ -63,10 +59,7 @@ def diet(
         "mean_trophic_level": ("group", mean_level, "trophic level, weighted by biomass", "1"),
         "flow_by_size": (("group", "prey", "w"), eaten, "fish eaten", _FLOW),
         "resource_flow_by_size": (("group", "w_resource"), grazed, "resource eaten", _FLOW),
-        "consumption": (
-            ("group", "w"), level * factors[INTAKE] * guilds.max_intake[guild],
-            "all that one fish eats", _EACH,
-        ),
+        "consumption": (("group", "w"), rates["consumption"], "all that one fish eats", _EACH),
         "diet": (
             ("group", "w", "prey"), cleared[..., None] * fish_food[guild],
             "what one fish eats of each group", _EACH,
@@ -81,34 +74,20 @@ def diet(
     del places["gear"]
     return xr.Dataset(
         {name: described(*parts) for name, parts in found.items()}
-        | {"abundance": standard("abundance", ("group", "w"), state.abundance.values)},
+        | {"abundance": standard("abundance", ("group", "w"), rates["abundance"])},
         places | {"prey": described("prey", places["group"].values, "prey group", "1")},
-        attributes("diet", scenario) | {"state": state_label(state)},
+        attributes("diet", scenario) | {"state": label},
     )
 
 
-def _check_size(scenario: Scenario, model: Model, state: xr.Dataset) -> None:
+def _check_size(scenario: Scenario, model: Model) -> None:
     groups, cells = model.groups.maturity.shape
-    if state.abundance.dims != ("group", "w") or state.abundance.shape != (groups, cells):
-        raise InputError("A diet needs the whole community: select groups or sizes afterwards.")
     kernels = model.guilds.clearance.size * (cells + model.resource.grid.size)
     if 8 * (3 * kernels + 3 * groups**2 * cells) > MAX_OUTPUT_BYTES:
         raise InputError(
             f"{scenario.name}: the diet of {groups} groups in {cells:,} cells would take over "
             f"{MAX_OUTPUT_BYTES / 1e9:g} GB. Use fewer cells or groups."
         )
-
-
-def _factors(scenario: Scenario, model: Model, state: xr.Dataset) -> FloatArray:
-    """The forcing that acts on this state."""
-    groups, timeline = model.groups.w_inf.size, scenario._timeline
-    if "time" not in state.coords:
-        return steady_schedule(scenario, groups).factors[0]
-    schedule, step = (
-        run_schedule(scenario, groups),
-        (state.time.values - timeline.start) / timeline.dt,
-    )
-    return schedule.factors[schedule.rows_at(np.rint(step))]
 
 
 def _trophic_levels(

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError
+from traitcomm._results.rates import rows_in_model
 from traitcomm._results.reopen import check_community, model_of, result_of, state_at
 from traitcomm._results.variables import described
 from traitcomm._scenario.loading import ScenarioSource
@@ -20,14 +21,11 @@ def weight_at_age(
         raise InputError("ages: must be a number or a list of numbers, none below 0.")
     result = result_of(source)
     check_community(result, "growth")
-    state, model = state_at(result, time), model_of(result)
-    labels = model.groups.names or range(model.groups.w_inf.size)
-    eggs = dict(zip(labels, model.groups.egg_weight, strict=True))
+    state, model = state_at(result, time).sortby("w").transpose("group", ...), model_of(result)
+    eggs = model.groups.egg_weight[rows_in_model(state, model)]
     rows = [
-        _weights(state.w.values, growth, eggs[label], w_inf, years)
-        for label, growth, w_inf in zip(
-            state.group.values.tolist(), state.growth.values, state.w_inf.values, strict=True
-        )
+        _weights(state.w.values, growth, egg, w_inf, years)
+        for growth, egg, w_inf in zip(state.growth.values, eggs, state.w_inf.values, strict=True)
     ]
     weights = described(("group", "age"), np.array(rows), "weight at age", "g")
     places = {"group": state.group.variable, "w_inf": state.w_inf.variable}

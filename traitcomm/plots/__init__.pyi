@@ -13,6 +13,8 @@ from ._msy import depletion as depletion
 from ._offspring import invasibility as invasibility
 from ._offspring import offspring_strategies as offspring_strategies
 from ._offspring import selection_gradient as selection_gradient
+from ._rates import causes_of_death as causes_of_death
+from ._rates import energy_use as energy_use
 from ._sheldon import sheldon as sheldon
 from ._sheldon import sheldon_spectra as sheldon_spectra
 from ._state import feeding_level as feeding_level

@@ -2,25 +2,44 @@
 
 LLVM will not vectorise a recurrence, an exponential or an ordered sum by itself. `Lanes` values
 take + - * / with each other and with floats, and LLVM maps them to whatever the processor has.
-Nothing here checks bounds: rows are padded for it (see `layout.padded`).
+Nothing here checks bounds: rows are padded for it (see `padded`).
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from traitcomm._arrays import FloatArray
+
 WIDTH = 8
+# Dying groups are set to 0 below this. Denormal numbers, or squares that are, would be very slow.
+NEGLIGIBLE = 1e-140
 Lanes = Any
 
 _FLOAT = ir.DoubleType()
 _VECTOR = ir.VectorType(_FLOAT, WIDTH)
 _BITS = ir.VectorType(ir.IntType(64), WIDTH)
 _INDICES = ir.VectorType(ir.IntType(32), WIDTH)
+
+
+def padded(cells: int) -> int:
+    """A row's length, such that eight lanes can be read from any of its cells."""
+    return (cells + 2 * WIDTH - 1) // WIDTH * WIDTH
+
+
+def aligned_zeros(*shape: int) -> FloatArray:
+    """Zeros that start on a cache line; lanes that straddle two load at half the speed."""
+    size = math.prod(shape)
+    buffer = np.zeros(size + WIDTH)
+    start = -buffer.__array_interface__["data"][0] // 8 % WIDTH
+    return buffer[start : start + size].reshape(shape)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -49,8 +68,7 @@ def _as_vector(builder: Any, value: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    row = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return builder.bitcast(builder.gep(row.data, [arguments[1]]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(arguments[0], [arguments[1]]), _VECTOR.as_pointer())
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:
@@ -78,7 +96,7 @@ def _operation(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @_operation
 def load(_: Any, row: Any, cell: Any) -> Any:
-    """row[cell : cell + 8] of a contiguous row."""
+    """row[cell : cell + 8]."""
     return _LANES(row, types.intp), lambda c, b, s, a: b.load(_address(c, b, s, a), align=8)
 
 

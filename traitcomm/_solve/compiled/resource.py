@@ -3,9 +3,9 @@
 import math
 
 from traitcomm._model.model import ResourceDynamics
-from traitcomm._model.schedule import CAPACITY
-from traitcomm._solve.compiled.jit import kernel
+from traitcomm._solve.compiled.jit import Stage, Vector, kernel
 from traitcomm._solve.compiled.lanes import (
+    NEGLIGIBLE,
     WIDTH,
     Lanes,
     load,
@@ -13,7 +13,6 @@ from traitcomm._solve.compiled.lanes import (
     store,
     where_below,
 )
-from traitcomm._solve.compiled.layout import NEGLIGIBLE, Constants, Rates, Work
 
 _SEMICHEMOSTAT, _CONSTANT = int(ResourceDynamics.SEMICHEMOSTAT), int(ResourceDynamics.CONSTANT)
 # Adding this rounds to a whole number, and leaves it in the low bits with the exponent's bias.
@@ -21,44 +20,56 @@ _ROUNDER = 1.5 * 2.0**52 + 1023
 _LN_2 = math.log(2)
 
 
-@kernel
-def renew_resource(constants: Constants, rates: Rates, work: Work, dt: float) -> None:
+@Stage
+def renew_semichemostat(
+    before: Vector, regrowth: Vector, capacity: Vector, resource_mortality: Vector, dt: Vector,
+    resource: Vector, resource_cells: int,
+) -> None:  # fmt: skip
     """The exact solution over one step."""
-    density, factor = work.resource, work.factors[CAPACITY]
-    if constants.resource_dynamics == _SEMICHEMOSTAT:
-        for j in range(0, constants.resource_cells, WIDTH):
-            regrowth = load(constants.regrowth, j)
-            turnover = regrowth + load(rates.resource_predation, j)
-            level = factor * load(constants.capacity, j) * regrowth / turnover
-            renewed = level + (load(density, j) - level) * _exp(-dt * turnover)
-            store(density, j, where_below(renewed, NEGLIGIBLE, 0.0))
-        return
-    for j in range(constants.resource_cells):
-        capacity = factor * constants.capacity[j]
-        if constants.resource_dynamics == _CONSTANT or capacity == 0:
-            density[j] = capacity
-        elif density[j] > 0:
+    for j in range(0, resource_cells, WIDTH):
+        turnover = load(regrowth, j) + load(resource_mortality, j) + NEGLIGIBLE
+        level = load(capacity, j) * load(regrowth, j) / turnover
+        renewed = level + (load(before, j) - level) * _exp(-dt[0] * turnover)
+        store(resource, j, where_below(renewed, NEGLIGIBLE, 0.0))
+
+
+@Stage
+def renew_otherwise(
+    before: Vector, regrowth: Vector, capacity: Vector, resource_mortality: Vector, dt: Vector,
+    resource: Vector, resource_cells: int, dynamics: int,
+) -> None:  # fmt: skip
+    """The same for a logistic or constant resource."""
+    for j in range(resource_cells):
+        if dynamics == _CONSTANT or capacity[j] == 0:
+            resource[j] = capacity[j]
+        elif before[j] > 0:
             # 1/N obeys a linear equation. The cap keeps the exponential finite.
-            net = max((constants.regrowth[j] - rates.resource_predation[j]) * dt, -300.0)
-            crowding = constants.regrowth[j] * dt / capacity
+            net = max((regrowth[j] - resource_mortality[j]) * dt[0], -300.0)
+            crowding = regrowth[j] * dt[0] / capacity[j]
             mean_decay = -math.expm1(-net) / net if net != 0 else 1.0
-            density[j] = max(1 / (math.exp(-net) / density[j] + crowding * mean_decay), NEGLIGIBLE)
-
-
-@kernel
-def settle_resource(constants: Constants, rates: Rates, work: Work, inertia: float) -> None:
-    """An implicit step of length 1 / inertia from the earlier resource; at 0, the steady state."""
-    for j in range(constants.resource_cells):
-        capacity, regrowth = work.factors[CAPACITY] * constants.capacity[j], constants.regrowth[j]
-        held, loss = inertia * work.earlier_resource[j], inertia + rates.resource_predation[j]
-        if constants.resource_dynamics == _SEMICHEMOSTAT:
-            work.resource[j] = (held + regrowth * capacity) / (loss + regrowth)
-        elif constants.resource_dynamics == _CONSTANT or capacity == 0:
-            work.resource[j] = capacity
+            resource[j] = max(1 / (math.exp(-net) / before[j] + crowding * mean_decay), NEGLIGIBLE)
         else:
-            half = (1 - loss / regrowth) / 2
-            root = math.sqrt(max(half * half + held / (regrowth * capacity), 0.0))
-            work.resource[j] = capacity * (half + root)
+            resource[j] = before[j]
+
+
+@Stage
+def settle_resource(
+    before: Vector, regrowth: Vector, capacity: Vector, resource_mortality: Vector, per_dt: Vector,
+    resource: Vector, resource_cells: int, dynamics: int,
+) -> None:  # fmt: skip
+    """An implicit step; at `per_dt` = 0, the steady state. With no turnover, nothing moves."""
+    kept = per_dt[0] + NEGLIGIBLE
+    for j in range(resource_cells):
+        held, loss, rate = kept * before[j], kept + resource_mortality[j], regrowth[j]
+        if dynamics == _SEMICHEMOSTAT:
+            resource[j] = (held + rate * capacity[j]) / (loss + rate)
+        elif dynamics == _CONSTANT or capacity[j] == 0:
+            resource[j] = capacity[j]
+        else:
+            net = rate - loss
+            root = math.sqrt(max(net * net + 4 * rate * held / capacity[j], 0.0))
+            thriving = capacity[j] * (net + root) / (2 * rate)
+            resource[j] = thriving if net >= 0 else 2 * held / (root - net)
 
 
 @kernel

@@ -1,68 +1,45 @@
 """The time loop."""
 
-from traitcomm._arrays import FloatArray
-from traitcomm._model.schedule import Schedule
-from traitcomm._solve.compiled.jit import entry_point, kernel
-from traitcomm._solve.compiled.layout import Engine, Record
-from traitcomm._solve.compiled.rates import apply_forcing, update_rates
-from traitcomm._solve.compiled.resource import renew_resource
-from traitcomm._solve.compiled.second_order import copy, step_second_order
-from traitcomm._solve.compiled.upwind import march_upwind
+import math
+
+from traitcomm._solve.compiled.jit import Ints, Stage, Vector
+from traitcomm._solve.compiled.programs import run
+
+# The places in `counts`
+STEP, STOP, STEPS, STEPS_PER_SAVE = range(4)
 
 
-@entry_point("the time stepper")
+@Stage
 def advance(
-    engine: Engine,
-    schedule: Schedule,
-    record: Record,
-    per_dw: FloatArray,
-    dt: float,
-    first: int,
-    stop: int,
-    steps: int,
-    steps_per_save: int,
-) -> int:
-    """Visit the states numbered first..stop-1 of 0..steps: save each if it is due, then step.
+    forcing: Ints, chain: Ints, saving: Ints, stepping: Ints,
+    counts: Ints, first_step: Ints, rows: int, row: Ints, save: Ints, clock: Vector,
+    start: Vector, dt: Vector, egg_production: Vector, groups: int, halted: Ints,
+) -> None:  # fmt: skip
+    """Visit the states numbered STEP..STOP-1 of 0..STEPS: save each if it is due, then step.
 
-    Gives the number of the state that was found not to be finite, or else `stop`.
+    STEP is left at STOP, or else at the state that was found not to be finite.
     """
-    constants, _, _, rates, work = engine
-    row = -1
-    for step in range(first, stop):
-        earlier_row = row
-        while row + 1 < len(schedule.first_step) and schedule.first_step[row + 1] <= step:
-            row += 1
-        if row != earlier_row:
-            apply_forcing(constants, work, schedule, row)
-        if not update_rates(engine):
-            return step
-        if step % steps_per_save == 0 or step == steps:
-            _save(engine, record, per_dw, -(-step // steps_per_save))
-        if step == steps:
-            break
-        if constants.second_order:
-            step_second_order(engine, dt)
-        else:
-            march_upwind(constants, rates, work, 1 / dt)
-            renew_resource(constants, rates, work, dt)
-    return stop
+    row[0] = -1
+    while counts[STEP] < counts[STOP]:
+        step, earlier_row = counts[STEP], row[0]
+        clock[0] = start[0] + step * dt[0]
+        while row[0] + 1 < rows and first_step[row[0] + 1] <= step:
+            row[0] += 1
+        if row[0] != earlier_row:
+            run(forcing)
+        run(chain)
+        for group in range(groups):
+            # Any NaN or infinity in the fish or their food reaches this sum.
+            if halted[0] or not math.isfinite(egg_production[group]):
+                return
+        if step % counts[STEPS_PER_SAVE] == 0 or step == counts[STEPS]:
+            save[0] = -(-step // counts[STEPS_PER_SAVE])
+            run(saving)
+        if step < counts[STEPS]:
+            run(stepping)
+        counts[STEP] += 1
 
 
-@kernel
-def _save(engine: Engine, record: Record, per_dw: FloatArray, save: int) -> None:
-    rates, work = engine.rates, engine.work
-    for group in range(len(work.numbers)):
-        numbers, density = work.numbers[group], record.abundance[save, group]
-        for j in range(len(density)):
-            density[j] = numbers[j] * per_dw[j]
-    for guild in range(len(rates.energy)):
-        copy(work.feeding_level[guild], record.feeding_level[save, guild])
-        copy(rates.energy[guild], record.energy[save, guild])
-        copy(rates.starvation[guild], record.starvation[save, guild])
-        copy(rates.predation[guild], record.predation[save, guild])
-    copy(work.resource, record.resource[save])
-    copy(rates.resource_predation, record.resource_predation[save])
-    copy(work.eggs, record.eggs[save])
-    copy(rates.recruits, record.recruits[save])
-    copy(work.catch, record.catch[save])
-    work.catch[:] = 0.0
+@Stage
+def tick(clock: Vector, dt: Vector) -> None:
+    clock[0] += dt[0]

@@ -7,16 +7,18 @@ import numpy as np
 
 from traitcomm._arrays import FloatArray
 from traitcomm._model.model import Recruitment
-from traitcomm._solve.environment import Community, LinearSystem
-from traitcomm._solve.newton import find_environment
-from traitcomm._solve.steady import solve_steady
+from traitcomm._solve.steady.community import Community
+from traitcomm._solve.steady.derivative import Derivative
+from traitcomm._solve.steady.equilibrium import solve_steady
+from traitcomm._solve.steady.newton import find_environment
+from traitcomm._solve.stepping import snapshot
 from traitcomm._studies.calibration.problem import Problem
 from traitcomm._studies.calibration.targets import modelled
 
 HOPELESS = 1000.0  # a shortage of eggs that no refinement of the fit will make up
 _NOTHING = 1e-30  # of an observation
 _DIFFERENCE_STEP = 1e-6
-_KRYLOV_SIZE = 400
+_RECORDED = ("abundance", "effort", "growth", "egg_production", "recruitment")
 _SLOPE_TOLERANCE = 1e-5
 
 
@@ -26,8 +28,8 @@ class Point:
     ) -> None:
         self.problem, self.x, self.community, self.environment = problem, x, community, environment
         self.response = community.respond(environment)
-        self.record = community.record()
-        values = modelled(problem.targets, community.model, problem.schedule, self.record)
+        self.record = snapshot(community.engine, _RECORDED)
+        values = modelled(problem.targets, community.model, self.record)
         values *= np.exp(problem.parts(x).kappa * problem.amounts)
         self.misses = np.log(np.maximum(values / problem.observed, _NOTHING))
 
@@ -55,7 +57,9 @@ class Point:
         """For each species, the efficiency at which its eggs would just equal its recruits."""
         erepro = self.problem.model.derived["erepro"].value
         with np.errstate(all="ignore"):
-            return erepro / np.nan_to_num(self.record.eggs[0] / self.record.recruits[0])
+            return erepro / np.nan_to_num(
+                self.record["egg_production"][0] / self.record["recruitment"][0]
+            )
 
     @property
     def shortage(self) -> FloatArray:
@@ -67,8 +71,7 @@ class Point:
 
     def slopes(self) -> FloatArray:
         """d misses / d unknowns, by the implicit-function theorem: one linear solve for each."""
-        problem, system = self.problem, LinearSystem(self.community, _KRYLOV_SIZE)
-        system.hold_replacement(self.environment, self.response)
+        problem, derivative = self.problem, Derivative(self.community, self.environment)
         columns = []
         for index in np.flatnonzero(problem.free):
             x, community, push = self.x.copy(), self.community, np.zeros(self.community.size)
@@ -78,9 +81,8 @@ class Point:
             elif index < problem.size - 1:
                 community = self._community_at(x)
                 push = (community.respond(self.environment) - self.response) / _DIFFERENCE_STEP
-            system.terms.known[0] = 0
-            shift = system.solve(system.terms.weight * push, _SLOPE_TOLERANCE)[0]
-            environment = self.environment + _DIFFERENCE_STEP * shift * system.terms.unit
+            shift = derivative.shift(push, _SLOPE_TOLERANCE)[0]
+            environment = self.environment + _DIFFERENCE_STEP * shift
             columns.append(Point(problem, x, community, environment).misses - self.misses)
         return np.nan_to_num(np.transpose(columns) / _DIFFERENCE_STEP)
 

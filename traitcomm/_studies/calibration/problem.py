@@ -44,7 +44,7 @@ class Problem:
     def __init__(self, scenario: SpeciesScenario, settings: Calibration) -> None:
         self.scenario, self.settings, self.model = scenario, settings, build_model(scenario)
         self.count = len(scenario.web.species)
-        self.schedule = steady_schedule(scenario, self.count)
+        self.schedule = steady_schedule(scenario, self.model)
         self.targets = targets_of(scenario, settings, self.model, self.schedule)
         self.observed = np.array([target.observed for target in self.targets])
         self.amounts = np.array([target.is_amount for target in self.targets])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from traitcomm._arrays import BoolArray, FloatArray
-from traitcomm._solve.steady import solve_steady
+from traitcomm._solve.steady.equilibrium import solve_steady
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.calibration.point import HOPELESS, Point
 from traitcomm._studies.calibration.problem import KAPPA_RANGE, Problem
@@ -56,7 +56,7 @@ def search(problem: Problem, progress: Progress | None) -> Fit:
             problem.weights[regained] = weights[regained]
             problem.parts(problem.free).catchability[regained] = catchable[regained]
             owners = problem.owners[regained]
-            problem.free[owners], x[owners] = True, np.log(point.record.recruits[0, owners])
+            problem.free[owners], x[owners] = True, np.log(point.record["recruitment"][0, owners])
         elif gain == _FINE_GAIN:
             return Fit(point, needs, converged)
         else:
@@ -67,7 +67,7 @@ def search(problem: Problem, progress: Progress | None) -> Fit:
 
 def _shortest_of_eggs(point: Point) -> int:
     """Among species that lay none at all, the most abundant is the likeliest cause."""
-    biomass = point.record.abundance[0] @ point.problem.model.grid.w**2
+    biomass = point.record["abundance"][0] @ point.problem.model.grid.w**2
     return int(np.lexsort((biomass, point.shortage))[-1])
 
 
@@ -179,7 +179,7 @@ def _scale_of_observations(problem: Problem) -> float:
     total = 0.0
     if np.isfinite(model.groups.recruitment_scale).all():
         record = solve_steady(model, problem.schedule).record
-        total = float(modelled(problem.targets, model, problem.schedule, record)[chosen].sum())
+        total = float(modelled(problem.targets, model, record)[chosen].sum())
     if total == 0:
         # Without R_max there is no model to scale, so let the fish continue the resource's line.
         w, dw = model.grid.w, model.grid.dw

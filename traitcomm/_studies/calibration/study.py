@@ -15,8 +15,8 @@ from traitcomm._results.variables import DESCRIPTIONS, described
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.species import SpeciesScenario
 from traitcomm._scenario.species.calibration import Calibration
-from traitcomm._solve.stability import leading_eigenvalues
-from traitcomm._solve.steady import Equilibrium
+from traitcomm._solve.steady.equilibrium import Equilibrium
+from traitcomm._solve.steady.stability import leading_eigenvalues
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.calibration.changes import changes_of
 from traitcomm._studies.calibration.problem import (
@@ -87,7 +87,7 @@ def calibrate(
 
 def _by_target(problem: Problem, fit: Fit, equilibrium: Equilibrium) -> xr.Dataset:
     targets, model = problem.targets, problem.model
-    values = modelled(targets, equilibrium.community.model, problem.schedule, equilibrium.record)
+    values = modelled(targets, equilibrium.community.model, equilibrium.record)
     miss = values / problem.observed - 1
     met = np.abs(miss) <= problem.settings.tolerance
     reasons = ["" if ok else _reason_for_miss(problem, fit, index) for index, ok in enumerate(met)]

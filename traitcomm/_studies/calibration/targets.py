@@ -12,7 +12,7 @@ from traitcomm._model.model import Model
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.species import SpeciesScenario
 from traitcomm._scenario.species.calibration import Calibration
-from traitcomm._solve.compiled.layout import Record
+from traitcomm._solve.stepping import Record
 
 # Growth (1/year) that stands in for none, so that a starving fish has a great age, not an infinite.
 _SLOWEST_GROWTH = 1e-4
@@ -56,11 +56,9 @@ def targets_of(
     )
 
 
-def modelled(
-    targets: Sequence[Target], model: Model, schedule: Schedule, record: Record
-) -> FloatArray:
-    grid, effort = model.grid, schedule.effort[0]
-    numbers = record.abundance[0] * grid.dw
+def modelled(targets: Sequence[Target], model: Model, record: Record) -> FloatArray:
+    grid, effort = model.grid, record["effort"][0]
+    numbers = record["abundance"][0] * grid.dw
     values = []
     for target in targets:
         if target.is_amount:
@@ -69,7 +67,7 @@ def modelled(
                 counted *= fishing_on(target, model, effort)
             values.append(counted.sum())
         else:
-            rate = record.energy[0, target.species] * (1 - model.groups.allocation[target.species])
+            rate = record["growth"][0, target.species] / grid.w
             values.append(target.measure @ (grid.dw / grid.w / np.maximum(rate, _SLOWEST_GROWTH)))
     return np.array(values)
 

@@ -14,7 +14,7 @@ from traitcomm._results.run import simulate
 from traitcomm._results.sensitivity import OUTPUTS
 from traitcomm._results.steady import steady_state
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.engine import build_engine
+from traitcomm._solve.convolutions import plan_convolutions
 from traitcomm._solve.stepping import Progress, operations_per_step
 from traitcomm._studies.presence import excluded_groups
 
@@ -96,7 +96,7 @@ class Trials:
         except InputError:
             return False
         steps = _STEPS_IN_A_STEADY_STATE if self.steady else scenario._timeline.steps
-        return steps * operations_per_step(build_engine(model)) < _AFFORDABLE
+        return steps * operations_per_step(plan_convolutions(model), model) < _AFFORDABLE
 
     def _scenario(self, setting: Setting) -> Scenario:
         last_only = {"run.save_every": self.scenario._timeline.years, "sweep": None}

@@ -13,7 +13,7 @@ from traitcomm._errors import InputError, NumericalError
 from traitcomm._results.dataset import attributes, group_coordinates
 from traitcomm._results.variables import described, standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
-from traitcomm._solve.stability import StabilityUnknown, leading_eigenvalues
+from traitcomm._solve.steady.stability import StabilityUnknown, leading_eigenvalues
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.msy.fishery import Fishery, Point
 

@@ -15,7 +15,7 @@ from traitcomm._results.dataset import totals
 from traitcomm._results.reopen import weight_label
 from traitcomm._scenario.gears import Selection
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.steady import Equilibrium, solve_steady
+from traitcomm._solve.steady.equilibrium import Equilibrium, solve_steady
 
 
 class Point(NamedTuple):
@@ -31,7 +31,7 @@ class Point(NamedTuple):
 class Fishery:
     def __init__(self, scenario: Scenario, gear: str | None, group: str | int | None) -> None:
         model = build_model(scenario)
-        self._schedule = steady_schedule(scenario, model.groups.w_inf.size)
+        self._schedule = steady_schedule(scenario, model)
         effort = self._schedule.effort[0]
         present = effort[:, None, None] * model.selectivity
         gears = np.ones(effort.size, dtype=bool)
@@ -74,7 +74,7 @@ class Fishery:
             )
         except NumericalError:
             return None
-        sums = totals(self.model, found.record.abundance, efforts)
+        sums = totals(self.model, found.record)
         biomass, ssb, catch_rate, by_gear = (
             sums[name][1][0] for name in ("biomass", "ssb", "catch_rate", "gear_catch_rate")
         )

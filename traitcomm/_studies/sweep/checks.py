@@ -9,12 +9,11 @@ from traitcomm._errors import InputError, suggest
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
-from traitcomm._model.schedule import steady_schedule
-from traitcomm._results.dataset import fields
+from traitcomm._results.dataset import DIMENSIONS
 from traitcomm._results.run import check_output_size
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.compiled.layout import Record
-from traitcomm._solve.engine import record_shapes
+from traitcomm._solve.chain import RATES, STATE
+from traitcomm._solve.stepping import IN_A_RESULT
 from traitcomm._studies.sweep.axes import Axis, Design, settings_text
 from traitcomm._studies.sweep.member import STABILITY, Kept
 from traitcomm._studies.tasks.outcome import cause_of
@@ -43,7 +42,7 @@ def check_design(base: Scenario, design: Design, kept: Kept, replicates: int | N
         sizes = {dim: max(size, sizes.get(dim, 0)) for dim, size in own.items()}
         noisy |= scenario.noise.sigma > 0
         if not kept.steady:
-            times.update(kept.saves(scenario._timeline)[2].tolist())
+            times.update(kept.saves(scenario._timeline)[1].tolist())
     if replicates and not noisy:
         raise InputError(f"{where}.replicates: would all be the same; set noise.sigma above 0.")
     if isinstance(kept.times, tuple):
@@ -55,7 +54,7 @@ def check_design(base: Scenario, design: Design, kept: Kept, replicates: int | N
                     f"{line.steps_per_save * line.dt:g} from {line.start:g} to "
                     f"{line.start + line.years:g}."
                 )
-    shapes = _variables(scenario, model, kept)
+    shapes = _variables(kept)
     for name in kept.names:
         if name not in shapes:
             raise InputError(f'{where}.keep: there is no "{name}". {suggest(name, shapes)}')
@@ -125,12 +124,11 @@ def _mistake(name: str, design: Design, member: int, error: InputError) -> Input
     return InputError(f"{name}: sweep: {cause_of(error, name)} (The member with {settings}.)")
 
 
-def _variables(scenario: Scenario, model: Model, kept: Kept) -> dict[str, tuple[str, ...]]:
-    """The dimensions of everything that can be kept, found from an empty record."""
-    record = Record(*(np.zeros((1, *shape)) for shape in record_shapes(model)))
-    schedule = steady_schedule(scenario, model.groups.w_inf.size)
-    found = fields(model, schedule, np.zeros(1, np.int64), record)
-    shapes = {name: dims for name, (dims, _) in found.items()} | {"excluded": ("group",)}
+def _variables(kept: Kept) -> dict[str, tuple[str, ...]]:
+    """The dimensions of everything that can be kept."""
+    left_out = (RATES | STATE).keys() - set(IN_A_RESULT)
+    shapes = {name: dims for name, dims in DIMENSIONS.items() if name not in left_out}
+    shapes["excluded"] = ("group",)
     if kept.steady:
         del shapes["catch"]
         shapes |= dict.fromkeys(("residual", *STABILITY), ())

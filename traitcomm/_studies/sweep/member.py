@@ -10,7 +10,7 @@ from traitcomm._arrays import FloatArray, IntArray
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import run_schedule
-from traitcomm._results.dataset import Fields, fields, totals
+from traitcomm._results.dataset import Fields, fields
 from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.run import check_output_size
 from traitcomm._results.saves import saved_steps_and_times
@@ -18,16 +18,16 @@ from traitcomm._results.steady import equilibrium_of, steady_fields
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sweep import SweepSection, Times
 from traitcomm._scenario.timeline import Timeline
-from traitcomm._solve.compiled.layout import Record
-from traitcomm._solve.engine import build_engine
-from traitcomm._solve.stability import leading_eigenvalues
-from traitcomm._solve.stepping import Progress, integrate
+from traitcomm._solve.engine import Engine
+from traitcomm._solve.steady.stability import leading_eigenvalues
+from traitcomm._solve.stepping import IN_A_RESULT, Progress, Record, integrate
 from traitcomm._studies.presence import dying_out
 from traitcomm._studies.tasks.outcome import Output
 
 # Of a steady state, and worked out only if they are kept.
 STABILITY = ("stable", "return_time", "period")
 _DEFAULT = ("biomass", "ssb", "catch_rate", "catch", "recruitment")
+_ALWAYS_RECORDED = ("abundance", "resource", "egg_production", "recruitment", "catch", "effort")
 _SAME_TIME = 1e-6  # of a step
 _EIGENVALUES_SOUGHT = 4
 # Setting up is Python. Threads that did it together would pass the interpreter's lock to and fro
@@ -50,16 +50,16 @@ class Kept:
         names = (name.casefold() for name in section.keep or default)
         return cls(steady, tuple(dict.fromkeys(names)), section.times)
 
-    def saves(self, timeline: Timeline) -> tuple[IntArray, IntArray, FloatArray]:
-        """The saved states to keep: their numbers, steps and times."""
-        steps, times = saved_steps_and_times(timeline)
+    def saves(self, timeline: Timeline) -> tuple[IntArray, FloatArray]:
+        """The saved states to keep: their numbers and times."""
+        times = saved_steps_and_times(timeline)[1]
         if isinstance(self.times, tuple):
             wanted, slack = np.array(self.times), _SAME_TIME * timeline.dt
             below, above = (np.searchsorted(wanted, times + shift) for shift in (-slack, slack))
             saves = np.flatnonzero(above > below)
         else:
             saves = np.arange(0 if self.times == "all" else times.size - 1, times.size)
-        return saves, steps[saves], times[saves]
+        return saves, times[saves]
 
 
 def compute(scenario: Scenario, kept: Kept, progress: Progress | None = None) -> Output:
@@ -80,20 +80,17 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
     with _SETTING_UP:
         model = build_model(scenario)
         check_output_size(scenario, model)
-        timeline, schedule = scenario._timeline, run_schedule(scenario, model.groups.w_inf.size)
-        saves, steps, times = kept.saves(timeline)
-        engine = build_engine(model)
-    record = integrate(model, schedule, timeline, progress, engine)
+        saves, times = kept.saves(scenario._timeline)
+        engine = Engine(model, run_schedule(scenario, model))
+    names = [name for name in IN_A_RESULT if name in (*_ALWAYS_RECORDED, *kept.names)]
+    record = integrate(engine, scenario._timeline, progress, names)
     if saves.size == 0:
         return _described(model, _excluded(model, record), {"time": []})
-    rows, chosen = schedule.rows_at(steps), slice(None) if kept.times == "all" else saves
-    found = totals(model, record.abundance[chosen], schedule.effort[rows])
-    found["recruitment"] = (("group",), record.recruits[chosen])
-    if not {*found, "catch"} >= set(kept.names):
-        found = fields(model, schedule, rows, Record(*(part[chosen] for part in record)))
+    chosen = slice(None) if kept.times == "all" else saves
+    found = fields(model, {name: values[chosen] for name, values in record.items()})
     # What was caught at times that are not kept goes to the next that is.
     firsts = np.concatenate(([0], saves[:-1] + 1))
-    found["catch"] = (("group",), np.add.reduceat(record.catch[: saves[-1] + 1], firsts))
+    found["catch"] = (("group",), np.add.reduceat(record["catch"][: saves[-1] + 1], firsts))
     wanted = {name: found[name] for name in kept.names if name != "excluded"}
     if kept.times == "last":
         arrays: Fields = {name: (dims, values[0]) for name, (dims, values) in wanted.items()}
@@ -106,10 +103,10 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
 
 def _excluded(model: Model, record: Record) -> dict[str, tuple[Any, Any]]:
     """Judged at the end of the run, whichever times are kept."""
-    biomass = record.abundance[-1] @ (model.grid.w * model.grid.dw)
+    biomass = record["abundance"][-1] @ (model.grid.w * model.grid.dw)
     with np.errstate(invalid="ignore", divide="ignore"):
-        r0 = record.eggs[-1] / record.recruits[-1]
-    resource = record.resource[-1] @ (model.resource.grid.w * model.resource.grid.dw)
+        r0 = record["egg_production"][-1] / record["recruitment"][-1]
+    resource = record["resource"][-1] @ (model.resource.grid.w * model.resource.grid.dw)
     return {"excluded": (("group",), dying_out(biomass, r0, resource))}
 
 

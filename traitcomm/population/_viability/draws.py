@@ -30,7 +30,7 @@ def born(expected: FloatArray, rng: np.random.Generator) -> FloatArray:
     return np.where(is_certain, np.rint(expected), rng.poisson(np.where(is_certain, 0, expected)))
 
 
-@entry_point("the binomial sampler")
+@entry_point
 def _thin(
     counts: FloatArray, chances: FloatArray, rng: np.random.Generator, table: FloatArray
 ) -> None:

@@ -7,11 +7,10 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, field_validator
 
-from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError, suggest
 from traitcomm._files.names import find_name
-from traitcomm._model.model import Model
-from traitcomm._results.reopen import group_labels, model_of, result_of, state_at
+from traitcomm._results.rates import rows_in_model, situation
+from traitcomm._results.reopen import group_labels, has_species, result_of
 from traitcomm._scenario.examples import locate
 from traitcomm._scenario.layers import resolve_path
 from traitcomm.population._stock.arguments import checked
@@ -28,11 +27,12 @@ class GroupCycle(Classes):
     crowded: bool = Field(False, description="keep the community's loss of eggs to crowding")
 
     def derive_from(self, result: xr.Dataset) -> LifeCycle:
-        state, model = state_at(result, self.time), model_of(result)
-        row = _row_of(self.group, state)
-        group, groups = state.isel(group=row), model.groups
+        _, model, record, _ = situation(result, self.time)
+        row, groups = rows_in_model(result, model)[_row_of(self.group, result)], model.groups
         cells = slice(model.entry_cell[row], groups.last_cell[row] + 1)
-        growth, mortality = group.growth.values[cells], group.mortality.values[cells]
+        growth, mortality, spawning = (
+            record[name][0, row, cells] for name in ("growth", "mortality", "reproduction")
+        )
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             crossing = model.grid.dw[cells] / growth
             crossing[0] *= model.entry_share[row]
@@ -44,11 +44,12 @@ class GroupCycle(Classes):
         reached &= np.cumsum(np.append(0, growth[:-1] == 0)) == 0
         if not np.isfinite(years[reached]).all() or (growth + mortality == 0)[0]:
             raise InputError("group: its largest fish neither grow nor die, so life has no end.")
-        spawning = groups.allocation[row] * _energy(model, row, group)
-        eggs = groups.eggs_per_gram[row] * spawning[cells] * np.where(reached, years, 0)
+        eggs = groups.eggs_per_gram[row] * spawning * np.where(reached, years, 0)
         age, hazard, eggs = (np.append(0, np.cumsum(v[reached])) for v in (years, hazard, eggs))
         maturity = np.append(0, groups.maturity[row, cells][reached])
-        kept = float(group.recruitment / group.egg_production) if self.crowded else 1.0
+        with np.errstate(divide="ignore", invalid="ignore"):
+            surviving = record["recruitment"][0, row] / record["egg_production"][0, row]
+        kept = float(surviving) if self.crowded else 1.0
         if not 0 <= kept <= 1:
             raise InputError("crowded: the group has no eggs, or more recruits than eggs.")
         return Schedule(age, hazard, eggs, maturity, kept).in_classes(self)
@@ -82,24 +83,10 @@ def life_cycle_of_group(result: xr.Dataset, group: str | int, **keys: Any) -> Li
 def _row_of(group: Any, state: xr.Dataset) -> int:
     labels = group_labels(state)
     if type(group) is int and 0 <= group < len(labels):
-        return group
+        return group if has_species(state) else state.group.values.tolist().index(group)
     if isinstance(group, str) and (name := find_name(group, labels)):
         return labels.index(name)
     raise InputError(
         f"group: {group!r:.60} is neither a name nor a number from 0 to {len(labels) - 1}. "
         + suggest(str(group), labels)
     )
-
-
-def _energy(model: Model, row: int, group: xr.Dataset) -> FloatArray:
-    """Net energy in g per year. Where none of it goes to growth, it is worked out from feeding."""
-    guilds, guild = model.guilds, model.groups.guild[row]
-    intake = guilds.assimilation[guild] * group.feeding_level.values * guilds.max_intake[guild]
-    from_feeding = np.maximum(intake - guilds.metabolism[guild], 0)
-    to_growth = 1 - model.groups.allocation[row]
-    known = to_growth > 1e-6
-    energy = group.growth.values / np.where(known, to_growth, 1)
-    # The largest growing cell shows by how much temperature has scaled the rates.
-    last = np.flatnonzero(known & (from_feeding > 0))[-1:]
-    warming = (energy[last] / from_feeding[last]).prod()
-    return np.where(known, energy, warming * from_feeding)

@@ -2,6 +2,7 @@
 
 An implicit step of length 1/σ, linearised, is σ (σ - J)^-1 for the Jacobian J. Arnoldi's method on
 it gives J's own eigenvalues λ = σ (1 - 1/θ), whatever σ is, so no time step enters the answer.
+SciPy's ARPACK needs the step to be linear to rounding, which a finite difference is not.
 """
 
 import numpy as np
@@ -9,14 +10,13 @@ from numpy.typing import NDArray
 
 from traitcomm._arrays import FloatArray
 from traitcomm._errors import NumericalError
-from traitcomm._solve.environment import LinearSystem
-from traitcomm._solve.steady import Equilibrium
+from traitcomm._solve.steady.derivative import Derivative
+from traitcomm._solve.steady.equilibrium import Equilibrium
 
 ComplexArray = NDArray[np.complex128]
 
 _SHIFT = 1.0  # 1/year
 _DISTURBANCE = 1e-6
-_ROOM = 600
 _BASIS_SIZES = (45, 65, 90, 130, 190, 280, 400)
 _CONVERGED = 1e-6  # 1/year
 
@@ -35,23 +35,20 @@ def leading_eigenvalues(equilibrium: Equilibrium, count: int) -> ComplexArray:
 
 def invasion_rates(equilibrium: Equilibrium) -> FloatArray:
     """Each group's growth rate when rare: the added mortality at which it just replaces itself."""
-    community = equilibrium.community
-    constants, _, _, rates, work = community.engine
+    community, engine = equilibrium.community, equilibrium.community.engine
     if not equilibrium.excluded.any():
         return np.zeros(equilibrium.excluded.size)
     community.respond(equilibrium.environment)
-    mortality, cells = work.mortality.copy(), np.arange(work.mortality.shape[1])
-    losses = mortality + (rates.predation + rates.starvation)[constants.guild]
-    losses += constants.pace * rates.energy[constants.guild]
-    lives = (cells >= constants.entry[:, None]) & (cells <= constants.last[:, None])
+    cells = np.arange(engine["mortality"].shape[1])
+    lives = (cells >= engine["entry"][:, None]) & (cells < engine["reach"][:, None])
     # No group can decline faster than its slowest cell empties.
-    low, high = -np.where(lives, losses, np.inf).min(axis=1), np.zeros(len(losses))
+    low = -np.where(lives, engine["mortality"] + engine["leaving"], np.inf).min(axis=1)
+    high = np.zeros(low.size)
     for _ in range(30):
         middle = (low + high) / 2 * equilibrium.excluded
-        work.mortality[:] = mortality + middle[:, None]
-        grows = community.respond(equilibrium.environment)[community.recruits] > 1
+        # An absent group has no earlier fish, so for it 1/dt is just an added mortality.
+        grows = community.respond(equilibrium.environment, middle)[community.recruits] > 1
         low, high = np.where(grows, middle, low), np.where(grows, high, middle)
-    work.mortality[:] = mortality
     return (low + high) / 2 * equilibrium.excluded
 
 
@@ -60,39 +57,34 @@ class _ImplicitStep:
 
     def __init__(self, equilibrium: Equilibrium) -> None:
         self.community, self.environment = equilibrium.community, equilibrium.environment
-        self.work = self.community.engine.work
+        self.engine = self.community.engine
         self.community.respond(self.environment)
-        state = np.concatenate((self.work.numbers.ravel(), self.work.resource))
+        state = np.append(self.engine["numbers"], self.engine["resource"])
         self.occupied = np.flatnonzero(state > 1e-100)
         self.state = state[self.occupied]
         self._earlier = np.zeros_like(state)
         self._start_from(self.state)
-        self.response = self.community.respond(self.environment, _SHIFT)
+        self.derivative = Derivative(self.community, self.environment, _SHIFT)
         self.unmoved = self._present()
-        self.system = LinearSystem(self.community, _ROOM, _SHIFT)
-        self.system.hold_replacement(self.environment, self.response)
 
     def __call__(self, change: FloatArray) -> FloatArray:
-        terms = self.system.terms
         disturbed = self.state * (1 + _DISTURBANCE * change)
         self._start_from(disturbed)
-        moved = self.community.respond(self.environment, _SHIFT) - self.response
+        moved = self.community.respond(self.environment, _SHIFT) - self.derivative.response
         self._start_from(self.state)
-        if terms.known[0] > _ROOM - 100:
-            terms.known[0] = 0
-        shift, _ = self.system.solve(terms.weight * moved, 1e-7)
+        shift, _ = self.derivative.shift(moved, 1e-7)
         self._start_from(disturbed)
-        self.community.respond(self.environment + terms.unit * shift, _SHIFT)
+        self.community.respond(self.environment + shift, _SHIFT)
         return (self._present() - self.unmoved) / (_DISTURBANCE * self.state)
 
     def _start_from(self, state: FloatArray) -> None:
         self._earlier[self.occupied] = state
-        fish = self.work.numbers.size
-        self.work.earlier_numbers.ravel()[:] = self._earlier[:fish]
-        self.work.earlier_resource[:] = self._earlier[fish:]
+        fish = self.engine["numbers"].size
+        self.engine["earlier_numbers"].ravel()[:] = self._earlier[:fish]
+        self.engine["earlier_resource"][:] = self._earlier[fish:]
 
     def _present(self) -> FloatArray:
-        return np.concatenate((self.work.numbers.ravel(), self.work.resource))[self.occupied]
+        return np.append(self.engine["numbers"], self.engine["resource"])[self.occupied]
 
 
 def _arnoldi(step: _ImplicitStep, count: int) -> ComplexArray:

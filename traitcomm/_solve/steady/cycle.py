@@ -9,7 +9,7 @@ from traitcomm._arrays import FloatArray
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.timeline import Timeline
-from traitcomm._solve.engine import build_engine
+from traitcomm._solve.engine import Engine
 from traitcomm._solve.stepping import Progress, integrate
 
 _STRETCH_YEARS = 200.0
@@ -35,7 +35,7 @@ def follow_long_run(
     model: Model, schedule: Schedule, dt: float, progress: Progress | None = None
 ) -> LongRun:
     """Run from the model's start until the motion repeats itself, or dies out."""
-    engine, mass = build_engine(model), model.grid.w * model.grid.dw
+    engine, mass = Engine(model, schedule), model.grid.w * model.grid.dw
     steps_per_save = max(round(_SAMPLE_YEARS / dt), 1)
     interval = steps_per_save * dt
     saves = max(min(_VALUES_AT_ONCE // model.groups.maturity.size, 100), 1)
@@ -43,8 +43,8 @@ def follow_long_run(
     pieces = max(round(_STRETCH_YEARS / piece.years), 1)
     earlier_span = np.inf
     for stretch in range(_MAX_STRETCHES):
-        records = (integrate(model, schedule, piece, engine=engine) for _ in range(pieces))
-        biomass = np.concatenate([record.abundance[1:] @ mass for record in records])
+        records = (integrate(engine, piece, names=["abundance"]) for _ in range(pieces))
+        biomass = np.concatenate([record["abundance"][1:] @ mass for record in records])
         times = interval * np.arange(len(biomass))
         present = biomass[:, biomass.max(axis=0) > 1e-9 * biomass.max()]
         span = np.ptp(present, axis=0).max(initial=0.0)

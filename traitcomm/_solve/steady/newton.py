@@ -2,7 +2,8 @@
 
 Each group must either replace itself or be absent and unable to invade: with y its scaled recruits
 and φ its shortfall in replacement, y ≥ 0, φ ≥ 0 and y φ = 0. The Fischer–Burmeister function
-y + φ - √(y² + φ²) is zero in just that case, so exclusion needs no guessing.
+y + φ - √(y² + φ²) is zero in just that case, so exclusion needs no guessing. SciPy's
+`newton_krylov` takes no such conditions, and cannot keep rates positive.
 """
 
 from typing import NamedTuple
@@ -10,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._solve.environment import Community, LinearSystem
+from traitcomm._solve.steady.community import Community
+from traitcomm._solve.steady.derivative import LinearSystem
 
 _MAX_ITERATIONS = 60
-_ROOM = 150
+_KRYLOV_SIZE = 150
 _SOLVED = 2e-14
 _AT_ROUNDING = 1e-11  # below this, a step that gains nothing has met rounding error
 _LONGEST_STEP = 1.5  # in the logarithm of any field
@@ -39,7 +41,7 @@ def find_environment(community: Community, guess: FloatArray) -> Root | None:
     """An equilibrium environment near `guess`, or None."""
     with np.errstate(all="ignore"):
         scale = _recruit_scale(community, guess)
-        system = LinearSystem(community, _ROOM)
+        system = LinearSystem(community, _KRYLOV_SIZE)
         point = _evaluate(community, guess, scale)
         sizes = [point.size]
         slopes: FloatArray = np.ones((1, 1))
@@ -70,7 +72,7 @@ def _recruit_scale(community: Community, guess: FloatArray) -> FloatArray:
     one_each = guess.copy()
     one_each[community.recruits] = 1.0
     community.respond(one_each)
-    per_recruit = community.engine.work.numbers @ community.engine.constants.w
+    per_recruit = community.engine["numbers"] @ community.engine["w"]
     mean = np.mean(per_recruit * guess[community.recruits])
     scale = np.minimum(mean / per_recruit, community.model.groups.recruitment_scale)
     return np.where(scale > 1e-90, scale, np.minimum(community.model.groups.recruitment_scale, 1))

@@ -10,12 +10,10 @@ from traitcomm._errors import NumericalError
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.timeline import Timeline
-from traitcomm._solve.compiled.layout import Record
-from traitcomm._solve.engine import get_state, set_state
-from traitcomm._solve.environment import Community
-from traitcomm._solve.newton import find_environment
-from traitcomm._solve.residual import residual
-from traitcomm._solve.stepping import integrate
+from traitcomm._solve.steady.community import Community
+from traitcomm._solve.steady.newton import find_environment
+from traitcomm._solve.steady.residual import residual
+from traitcomm._solve.stepping import Record, integrate, snapshot
 
 TOLERANCE = 1e-10  # 1/year
 # Runs from the start, a rough one and then a true one, in stretches of (years, time step). Each
@@ -64,8 +62,8 @@ def solve_steady(model: Model, schedule: Schedule, near: Equilibrium | None = No
 
 def _equilibrium(community: Community, environment: FloatArray) -> Equilibrium:
     replacement = community.respond(environment)[community.recruits]
-    record = community.record()
-    return Equilibrium(community, environment, record, replacement, residual(community))
+    record = snapshot(community.engine)
+    return Equilibrium(community, environment, record, replacement, residual(community.engine))
 
 
 def _guesses(community: Community, near: Equilibrium | None) -> Iterator[FloatArray]:
@@ -75,12 +73,12 @@ def _guesses(community: Community, near: Equilibrium | None) -> Iterator[FloatAr
     for stretches in _APPROACHES:
         state = model.start
         for years, dt in stretches:
-            set_state(engine, model, state)
+            engine.state = state
             steps = round(years / dt / _SAMPLES)
             samples = []
             for _ in range(_SAMPLES):
                 stretch = Timeline(0.0, steps * dt, dt, steps, steps)
-                integrate(model, community.schedule, stretch, engine=engine)
+                integrate(engine, stretch, names=())
                 samples.append(community.environment())
-            state = get_state(engine, model)
+            state = engine.state
             yield np.mean(samples[1:], axis=0)

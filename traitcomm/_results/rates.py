@@ -1,0 +1,84 @@
+"""The rates in one state of a result."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from traitcomm._errors import InputError, naming
+from traitcomm._model.build import build_model
+from traitcomm._model.model import Model, State
+from traitcomm._model.schedule import run_schedule, steady_schedule
+from traitcomm._results.dataset import attributes, coordinates, fields
+from traitcomm._results.reopen import result_of, state_at, state_label
+from traitcomm._results.variables import standard
+from traitcomm._scenario.loading import ScenarioSource, load_scenario
+from traitcomm._scenario.schema import Scenario
+from traitcomm._solve.stepping import Record, rates_in
+
+
+class Situation(NamedTuple):
+    """One state of a result, in the order of its Model, with every rate."""
+
+    scenario: Scenario
+    model: Model
+    record: Record  # of one save
+    label: str
+
+
+def rates(source: ScenarioSource, time: float | None = None) -> xr.Dataset:
+    """Every rate at `time` (default: the end) of a run, or in a steady state.
+
+    They run from encounter, through energy and each cause of death, to recruitment.
+    """
+    scenario, model, record, label = situation(result_of(source), time)
+    found = fields(model, record)
+    return xr.Dataset(
+        {name: standard(name, dims, values[0]) for name, (dims, values) in found.items()},
+        coordinates(model),
+        attributes("rates", scenario) | {"state": label},
+    )
+
+
+def situation(result: xr.Dataset, time: float | None = None) -> Situation:
+    """The one way back from a result to its Model. The result may have been reordered."""
+    state, scenario = state_at(result, time), load_scenario(result)
+    model, name = build_model(scenario), result.encoding.get("source", "the result")
+    state = in_model_order(state, model, name)
+    moment = float(state.time) if "time" in state.coords else None
+    if moment is None:
+        schedule = steady_schedule(scenario, model)
+    else:
+        line, schedule = scenario._timeline, run_schedule(scenario, model)
+        schedule = schedule.held(int(schedule.rows_at(np.rint((moment - line.start) / line.dt))))
+    if "effort" in state and state.effort.shape == schedule.effort[0].shape:
+        schedule = schedule._replace(effort=state.effort.values[None].astype(float))
+    own = State(state.abundance.values.copy(), state.resource.values.copy())
+    with naming(name):
+        record = rates_in(model, schedule, own, moment or 0.0)
+    return Situation(scenario, model, record, state_label(state))
+
+
+def rows_in_model(result: xr.Dataset, model: Model) -> list[int]:
+    """For each group of a result, which may hold only some, its row in the Model."""
+    labels = coordinates(model)["group"].values.tolist()
+    own = np.atleast_1d(result.group.values).tolist()
+    if unknown := [str(label) for label in own if label not in labels]:
+        name = result.encoding.get("source", "the result")
+        raise InputError(f"{name}: its scenario has no group {', '.join(unknown)}.")
+    return [labels.index(label) for label in own]
+
+
+def in_model_order(state: xr.Dataset, model: Model, name: str) -> xr.Dataset:
+    rows = rows_in_model(state, model)
+    state = state.isel(group=np.argsort(rows)).sortby(["w", "w_resource"])
+    if "gear" in state.dims and sorted(state.gear.values.tolist()) == sorted(model.gears):
+        state = state.sel(gear=list(model.gears)) if model.gears else state
+    whole = sorted(rows) == list(range(model.groups.w_inf.size))
+    for own, grid in ((state.w.values, model.grid), (state.w_resource.values, model.resource.grid)):
+        whole &= own.shape == grid.w.shape and np.allclose(own, grid.w, rtol=1e-6, atol=0)
+    if not whole:
+        raise InputError(
+            f"{name}: this needs the whole community: select groups or sizes afterwards."
+        )
+    return state.transpose("group", "w", ...)

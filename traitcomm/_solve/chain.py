@@ -1,0 +1,204 @@
+"""The chain of rates: the one place that says what the rates are in a state.
+
+Each link is named for the rate that it leaves in the Engine. Runs, steady states and results all
+run these links, and a Model's attachments follow the links that they name.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from traitcomm._arrays import FloatArray
+from traitcomm._solve.compiled import products, rates
+from traitcomm._solve.compiled.jit import Call
+from traitcomm._solve.compiled.lanes import aligned_zeros
+from traitcomm._solve.engine import Calls, Engine, padded_rows, row_table
+
+Links = dict[str, Calls]
+
+
+class Rate(NamedTuple):
+    """`axes` are those in the Engine. In a record, every guild's row is given to its groups."""
+
+    axes: tuple[str, ...]
+    long_name: str
+    units: str
+
+
+_GUILD, _GROUP = ("guild", "w"), ("group", "w")
+RATES = {
+    "effort": Rate(("gear",), "fishing effort", "year-1"),
+    "clearance": Rate(_GUILD, "clearance rate", "m3 year-1"),
+    "encounter": Rate(_GUILD, "food encountered", "g year-1"),
+    "max_intake": Rate(_GUILD, "maximum intake", "g year-1"),
+    "feeding_level": Rate(_GUILD, "feeding level", "1"),
+    "consumption": Rate(_GUILD, "food eaten", "g year-1"),
+    "assimilation_loss": Rate(_GUILD, "food eaten but not assimilated", "g year-1"),
+    "metabolism": Rate(_GUILD, "metabolism", "g year-1"),
+    "energy": Rate(_GUILD, "energy for growth and reproduction", "g year-1"),
+    "reproduction": Rate(_GROUP, "energy spent on reproduction", "g year-1"),
+    "growth": Rate(_GROUP, "growth rate", "g year-1"),
+    "predation_mortality": Rate(_GUILD, "predation mortality", "year-1"),
+    "starvation_mortality": Rate(_GUILD, "starvation mortality", "year-1"),
+    "background_mortality": Rate(_GROUP, "background mortality", "year-1"),
+    "fishing_mortality": Rate(_GROUP, "fishing mortality", "year-1"),
+    "mortality": Rate(_GROUP, "mortality from all causes", "year-1"),
+    "resource_mortality": Rate(("w_resource",), "predation mortality of the resource", "year-1"),
+    "egg_production": Rate(("group",), "egg production", "m-3 year-1"),
+    "recruitment": Rate(("group",), "recruitment", "m-3 year-1"),
+}
+STATE = {
+    "abundance": Rate(_GROUP, "number density", "m-3 g-1"),
+    "resource": Rate(("w_resource",), "resource number density", "m-3 g-1"),
+    "catch": Rate(("group",), "catch since the last saved time", "g m-3"),
+}
+# The Model's own values, which a schedule's factors of the same names multiply.
+FORCED = (
+    "effort", "selectivity", "clearance", "max_intake", "metabolism", "background_mortality",
+    "capacity", "recruitment_factor",
+)  # fmt: skip
+
+
+def shape_of(engine: Engine, name: str) -> tuple[int, ...]:
+    """Without padding."""
+    sizes = {
+        "guild": engine["guilds"],
+        "group": engine["groups"],
+        "gear": len(engine.model.gears),
+        "w": engine["cells"],
+        "w_resource": engine.model.resource.grid.size,
+    }
+    return tuple(sizes[axis] for axis in (RATES.get(name) or STATE[name]).axes)
+
+
+def rate_links(engine: Engine) -> Links:
+    """The links in order. Those of `forcing_links` are among them if anything is attached there."""
+    if "links" not in engine.values:
+        for name in (*RATES, *STATE):
+            engine.add(name, *shape_of(engine, name))
+        forcing, links = _forcing(engine), _from_state(engine)
+        attachments = engine.model.attachments
+        if any(attachment.link in forcing for attachment in attachments):
+            forcing, links = {}, forcing | links
+        for attachment in attachments:
+            links[attachment.link] += attachment.calls(engine)
+        engine.values |= {"links": links, "forcing": forcing}
+    return engine["links"]
+
+
+def forcing_links(engine: Engine) -> Links:
+    """The links that need to run only when the row of the schedule changes."""
+    rate_links(engine)
+    return engine["forcing"]
+
+
+def forcing(engine: Engine) -> Calls:
+    return [call for calls in forcing_links(engine).values() for call in calls]
+
+
+def chain(engine: Engine) -> Calls:
+    return [call for calls in rate_links(engine).values() for call in calls]
+
+
+def completion(engine: Engine, name: str) -> Calls:
+    """What a result needs of this rate beyond the chain, which does only what transport needs."""
+    groups, guilds, cells = engine["groups"], engine["guilds"], engine["cells"]
+    match name:
+        case "abundance":
+            per_dw = row_table(engine["per_dw"]).repeat(groups)
+            return [products.multiply(first="numbers", second=per_dw, product=name, rows=groups)]
+        case "growth" | "reproduction":
+            share = 1 - engine["allocation"] if name == "growth" else engine["allocation"]
+            energy = engine.by_group("energy")
+            return [products.multiply(first=share, second=energy, product=name, rows=groups)]
+        case "assimilation_loss":
+            lost = padded_rows((1 - engine.model.guilds.assimilation)[:, None].repeat(cells, 1))
+            return [products.multiply(first=lost, second="consumption", product=name, rows=guilds)]
+        case "mortality" if not engine.model.attachments:
+            return [rates.sum_mortality(reach=np.full(groups, cells))]
+    return []
+
+
+def _forcing(engine: Engine) -> Links:
+    factors = {"effort": engine.schedule.effort[:, None], **engine.schedule.factors}
+    attached = {attachment.link for attachment in engine.model.attachments}
+    links: Links = {name: [] for name in FORCED}
+    for name in FORCED:
+        if (name in factors and factors[name].size) or name in attached:
+            links[name].append(_forced(engine, name, factors.get(name, np.ones((1, 1, 1)))))
+    gears, fished = len(engine.model.gears), engine["fishing_mortality"].reshape(1, -1)
+    by_gear = engine["selectivity"].reshape(gears, fished.size)
+    links["fishing_mortality"] = [
+        products.mix(
+            shares="effort", rows=by_gear, inputs=gears, mixed=fished, outputs=1, cells=fished.size
+        )
+    ]
+    return links
+
+
+def _forced(engine: Engine, name: str, factor: FloatArray) -> Call:
+    unforced = np.atleast_2d(engine[name])
+    engine.values[name] = aligned_zeros(*engine[name].shape)
+    by_cell = factor.shape[2] > 1
+    factor = padded_rows(factor) if by_cell else np.ascontiguousarray(factor, dtype=float)
+    if name == "background_mortality" and factor.shape[1] > 1:
+        factor = np.ascontiguousarray(factor[:, engine["guild"]])
+    return rates.force(
+        unforced=unforced,
+        factors=np.broadcast_to(factor[0], (len(unforced), factor.shape[2])),
+        by_cell=int(by_cell),
+        stride=factor[0].size if len(factor) > 1 else 0,
+        forced=name,
+        rows=len(unforced),
+        cells=unforced.shape[1],
+    )
+
+
+def _from_state(engine: Engine) -> Links:
+    groups, guilds, cells = engine["groups"], engine["guilds"], engine["cells"]
+    engine.add("leaving", groups, cells)
+    for name in ("hunger", "edible_numbers"):
+        engine.add(name, guilds, cells)
+    summing: Calls = []
+    if np.array_equal(engine["guild"], np.arange(groups)):
+        engine.values["guild_numbers"] = engine["numbers"]
+    else:
+        engine.add("guild_numbers", guilds, cells)
+        summing = [rates.sum_guilds()]
+    to_food, to_risk = (
+        products.convolve(**plan._asdict(), size=plan.blocks.size)
+        for plan in (engine.convolutions.to_food, engine.convolutions.to_risk)
+    )
+    square = {"inputs": guilds, "outputs": guilds}
+    fish_risk = engine["risk"][:, engine["fish_offset"] :]
+    encounter: Calls = [
+        products.multiply(first="clearance", second="food", product="encounter", rows=guilds)
+    ]
+    if "external_food" in engine.model.terms:
+        encounter.append(products.add_rows(source="external_food", target="encounter", rows=guilds))
+    reach = np.full(groups, cells) if engine.model.attachments else "reach"
+    return {
+        "prey": [
+            *summing,
+            products.mix(shares="diet", rows="guild_numbers", mixed="edible_numbers", **square),
+            rates.gather_prey(),
+        ],
+        "food": [to_food],
+        "encounter": encounter,
+        "consumption": [rates.satiate()],
+        "energy": [rates.digest()],
+        "risk": [rates.hunt(), to_risk],
+        "predation_mortality": [
+            products.mix(shares="exposure", rows=fish_risk, mixed="predation_mortality", **square)
+        ],
+        "resource_mortality": [
+            products.mix(
+                shares="resource_diet", rows="risk", inputs=guilds, mixed="resource_mortality",
+                outputs=1, cells=engine.model.resource.grid.size,
+            )
+        ],
+        "mortality": [rates.sum_mortality(reach=reach)],
+        "leaving": [rates.grow()],
+        "egg_production": [rates.spawn()],
+        "recruitment": [rates.recruit()],
+    }  # fmt: skip

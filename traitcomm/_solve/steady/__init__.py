@@ -1,0 +1,1 @@
+"""Steady states, their derivatives and their stability."""

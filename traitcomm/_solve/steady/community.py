@@ -1,0 +1,119 @@
+"""The steady-state equations, and the one layout of their unknowns.
+
+An environment is one flat array: a few rates of the chain, and then each group's recruits. In a
+fixed environment transport is a running product, so the whole state follows from it. The response
+is the rates which that state makes and, in the place of recruits, how many each recruit leaves.
+"""
+
+import math
+
+import numpy as np
+
+from traitcomm._arrays import FloatArray
+from traitcomm._model.model import Model
+from traitcomm._model.schedule import Schedule
+from traitcomm._solve import chain, schemes
+from traitcomm._solve.compiled import products, resource, response
+from traitcomm._solve.compiled.lanes import aligned_zeros, padded
+from traitcomm._solve.engine import UNLIMITED, Calls, Engine
+from traitcomm._solve.stepping import snapshot
+
+# The rates that are unknowns, and the links that lead from them to transport with no state.
+_Layout = tuple[tuple[str, ...], tuple[str, ...]]
+_PLAIN: _Layout = (
+    ("encounter", "predation_mortality"),
+    ("consumption", "energy", "mortality", "leaving"),
+)
+# An attachment may read the state, so then the unknowns lie past every one.
+_WITH_ATTACHMENTS: _Layout = ("energy", "mortality"), ("leaving",)
+_SPAWNING = ("egg_production", "recruitment")
+# Changes count relative to the value plus these, so that nothing hangs on a rate that is nil.
+_SLIGHT_FOOD = 0.01  # of the maximum intake
+_SLIGHT_MORTALITY = 0.01  # 1/year
+
+
+class Community:
+    """An engine under constant forcing. `earlier_numbers` and `earlier_resource` in the engine are
+    the state that an implicit step starts from."""
+
+    def __init__(self, model: Model, schedule: Schedule) -> None:
+        self.model, self.schedule = model, schedule
+        engine = self.engine = Engine(model, schedule)
+        snapshot(engine, ())  # applies the forcing
+        names, inner = _WITH_ATTACHMENTS if model.attachments else _PLAIN
+        self._shapes = {name: chain.shape_of(engine, name) for name in names}
+        self._shapes["resource_mortality"] = (1, engine["resource_cells"])
+        count = sum(map(math.prod, self._shapes.values()))
+        self.fields, self.recruits = slice(0, count), slice(count, count + engine["groups"])
+        self.size = padded(self.recruits.stop)
+        engine.values["environment"], engine.values["response"] = aligned_zeros(2, self.size)
+        engine.add("earlier_numbers", engine["groups"], engine["cells"])
+        engine.values["earlier_resource"] = engine["resource"].copy()
+        self._per_dt = engine.add("settling_per_dt", engine["groups"])
+        self._resource_per_dt = np.zeros(1)
+        self._packing = engine.program(self._copies("response", into=True))
+        self.responding = engine.program(self._responding(inner))
+
+        most, met = (engine[name][:, : engine["cells"]] for name in ("max_intake", "encounter"))
+        usual = np.where(most < UNLIMITED / 1e10, most, met) + 1e-100
+        self.slight = np.full(count, _SLIGHT_MORTALITY)
+        self.slight[: usual.size] = _SLIGHT_FOOD * usual.ravel()
+
+    def environment(self) -> FloatArray:
+        """The environment that the engine's rates, as last updated, amount to."""
+        self.engine.run(self._packing)
+        environment = self.engine["response"].copy()
+        environment[self.recruits] = self.engine["recruitment"][: self.engine["groups"]]
+        return environment
+
+    def set_step(self, per_dt: float | FloatArray) -> None:
+        """0 settles the state; otherwise a response is one implicit step, of one length or of one
+        for each group's fish alone."""
+        self._per_dt[: self.engine["groups"]] = per_dt
+        self._resource_per_dt[0] = per_dt if np.ndim(per_dt) == 0 else 0.0
+
+    def respond(self, environment: FloatArray, per_dt: float | FloatArray = 0.0) -> FloatArray:
+        """The response. The engine is left in the state that the environment gives."""
+        self.set_step(per_dt)
+        self.engine["environment"][:] = environment
+        self.engine.run(self.responding)
+        return self.engine["response"].copy()
+
+    def _responding(self, between: tuple[str, ...]) -> Calls:
+        engine, links = self.engine, chain.rate_links(self.engine)
+        given, some = engine["environment"][self.recruits], np.zeros(engine["groups"])
+        order = list(links)
+        to_fields = order[: max(map(order.index, self._shapes)) + 1]
+        # An attachment is run only in the chain, where the state and every rate agree.
+        inner = [links[name][0] for name in between]
+        spawning = [call for name in _SPAWNING for call in links[name]]
+        replacing = response.replace(
+            given=given, some=some, replacement=engine["response"][self.recruits]
+        )
+        answering = [call for name in to_fields for call in links[name]]
+        return [
+            *self._copies("environment", into=False),
+            *inner,
+            resource.settle_resource(before="earlier_resource", per_dt=self._resource_per_dt),
+            response.per_recruit(given=given, before="earlier_numbers", some=some),
+            schemes.march(engine, recruitment=np.ones(some.size), per_dt="settling_per_dt"),
+            response.for_some_recruits(some=some),
+            *spawning,
+            replacing,
+            *answering,
+            *self._copies("response", into=True),
+        ]
+
+    def _copies(self, flat: str, into: bool) -> Calls:
+        calls: Calls = []
+        start = 0
+        for name, (rows, cells) in self._shapes.items():
+            part = self.engine[flat][start : start + rows * cells].reshape(rows, cells)
+            source, target = (name, part) if into else (part, name)
+            calls.append(
+                products.copy_rows(
+                    source=source, target=target, rows=rows, cells=cells, place="save", stride=0
+                )
+            )
+            start += part.size
+        return calls

@@ -1,0 +1,41 @@
+"""How far a state is from steady, from the differential equations themselves."""
+
+import numpy as np
+
+from traitcomm._arrays import FloatArray
+from traitcomm._model.model import ResourceDynamics
+from traitcomm._solve.compiled.lanes import NEGLIGIBLE
+from traitcomm._solve.engine import Engine
+
+
+def residual(engine: Engine) -> float:
+    """The largest ∫ |∂N/∂t| w dw / ∫ N w dw among the groups and the resource, in 1/year."""
+    fish, resource = time_derivatives(engine)
+    w, mass = engine["w"], engine["resource_mass"]
+    change = np.append(np.abs(fish) @ w, np.abs(resource) @ mass)
+    biomass = np.append(engine["numbers"] @ w, engine["resource"] @ mass)
+    return float(np.max(change / (biomass + NEGLIGIBLE)))
+
+
+def time_derivatives(engine: Engine) -> tuple[FloatArray, FloatArray]:
+    """Of the fish numbers and resource density in an engine whose rates are up to date."""
+    numbers, groups = engine["numbers"], np.arange(engine["groups"])
+    place = np.arange(numbers.shape[1]) - engine["entry"][:, None]
+    lives = np.arange(numbers.shape[1]) < engine["reach"][:, None]
+    leaving, dying = (np.where(lives, engine[name], 0.0) for name in ("leaving", "mortality"))
+    if engine.model.second_order:
+        to_edge = numbers / (numbers + np.roll(numbers, 1, axis=1) + NEGLIGIBLE)
+        near_entry = leaving / (leaving + dying / 2 + NEGLIGIBLE)
+        leaving = leaving * np.where(place <= 1, near_entry, to_edge)
+    flux = leaving * numbers
+    fish = -flux - dying * numbers
+    fish[:, 1:] += flux[:, :-1]
+    fish[groups, engine["entry"]] += engine["recruitment"][groups]
+
+    density, capacity = engine["resource"], engine["capacity"]
+    if engine["dynamics"] == ResourceDynamics.CONSTANT:
+        return fish * lives, np.zeros_like(density)
+    renewal = engine["regrowth"] * (capacity - density)
+    if engine["dynamics"] == ResourceDynamics.LOGISTIC:
+        renewal *= density / np.where(capacity > 0, capacity, np.inf)
+    return fish * lives, renewal - engine["resource_mortality"] * density
