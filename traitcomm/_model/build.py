@@ -8,6 +8,7 @@ from traitcomm._errors import InputError
 from traitcomm._model.from_traits import model_from_traits
 from traitcomm._model.model import InvalidModel, Model
 from traitcomm._model.restart import restarted_state
+from traitcomm._scenario.initial import InitialState
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.traits import TraitScenario
 
@@ -20,7 +21,7 @@ def build_model(scenario: Scenario) -> Model:
         raise _out_of_range(scenario, "a derived value") from None
     except InvalidModel as invalid:
         raise _out_of_range(scenario, invalid.name) from None
-    if scenario.run.initial is None:
+    if not isinstance(scenario.run.initial, InitialState):
         return model
     start = restarted_state(scenario.run.initial, model, f"{scenario.name}: run.initial")
     return dataclasses.replace(model, start=start)

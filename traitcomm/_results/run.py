@@ -6,13 +6,12 @@ from traitcomm._errors import InputError, naming
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
-from traitcomm._model.schedule import run_schedule
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.saves import saved_steps_and_times
+from traitcomm._results.start import started_engine
 from traitcomm._results.variables import standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.engine import Engine
 from traitcomm._solve.stepping import Progress, Record, integrate
 
 _SPECTRA_IN_A_RESULT = 6
@@ -32,9 +31,8 @@ def simulate(
     scenario = load_scenario(scenario, None if initial is None else {"run.initial": initial})
     model = build_model(scenario)
     check_output_size(scenario, model)
-    engine = Engine(model, run_schedule(scenario, model))
     with naming(scenario.name):
-        record = integrate(engine, scenario._timeline, progress)
+        record = integrate(started_engine(scenario, model), scenario._timeline, progress)
     return run_dataset(scenario, model, record)
 
 

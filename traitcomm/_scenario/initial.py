@@ -2,9 +2,9 @@
 
 import os
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import PlainSerializer, PlainValidator, model_validator
 
 from traitcomm._scenario.layers import resolve_path
 from traitcomm._scenario.strict import NonNegative, Positive, Strict
@@ -32,7 +32,7 @@ class InitialState(Strict):
 
             given = open_result(resolve_path(given))
         if not isinstance(given, dict | cls) and not hasattr(given, "data_vars"):
-            raise ValueError(f"must be the name of a result file, not {given!r:.60}")
+            raise ValueError(f'must be "steady" or a result file, not {given!r:.60}')
         return _last_state(given) if hasattr(given, "data_vars") else given
 
     @model_validator(mode="after")
@@ -43,6 +43,22 @@ class InitialState(Strict):
         if len(groups) + len(cells) + len(resource_cells) > 3 or min(cells | resource_cells) < 2:
             raise ValueError("its lists do not fit together")
         return self
+
+
+def _parse_start(given: Any) -> InitialState | Literal["steady"]:
+    if isinstance(given, str) and given.casefold() == "steady":
+        return "steady"
+    return InitialState.model_validate(given)
+
+
+def _stored(start: InitialState | str) -> Any:
+    return start if isinstance(start, str) else start.model_dump(mode="json", exclude_none=True)
+
+
+# Not a plain union, which would give every error once for each of its two sides.
+Start = Annotated[
+    InitialState | Literal["steady"], PlainValidator(_parse_start), PlainSerializer(_stored)
+]
 
 
 def _last_state(result: Any) -> dict[str, Any]:

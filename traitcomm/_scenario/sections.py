@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from traitcomm._scenario.initial import InitialState
+from traitcomm._scenario.initial import Start
 from traitcomm._scenario.series import NonNegativeSeries, Series
-from traitcomm._scenario.strict import Positive, Strict
+from traitcomm._scenario.strict import NonNegative, Positive, Strict
 
 Expansion = Annotated[float, Field(ge=1e-5, le=10)]
 
@@ -26,8 +26,13 @@ class Run(Strict):
     )
     dt: Positive = Field(0.1, description="Time step (year)")
     save_every: Positive = Field(1.0, description="Time between saved states (year)")
-    initial: InitialState | None = Field(
-        None, description="A result file whose last state starts the run"
+    initial: Start | None = Field(
+        None,
+        description='A result file whose last state starts the run, or `"steady"` for the '
+        "equilibrium under the first effort and forcing",
+    )
+    spin_up: NonNegative = Field(
+        0.0, description="Time under the first effort and forcing before the run starts (year)"
     )
 
 

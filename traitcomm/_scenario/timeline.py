@@ -40,17 +40,24 @@ def plan_timeline(run: Run, series: Iterable[YearlyValue | None]) -> Timeline:
     if years is None:
         end = math.floor(max(calendar, default=-1e300)) + 1
         years = end - start if end > start else DEFAULT_YEARS
-    if years / run.dt > MAX_STEPS:
-        raise BadKey(
-            "run.years",
-            f"{years:g} years in steps of {run.dt:g} are {years / run.dt:.3g} steps, over the "
-            f"limit of {MAX_STEPS:,}. Shorten the run or raise run.dt",
-        )
+    for key, span in (("run.years", years), ("run.spin_up", run.spin_up)):
+        if span / run.dt > MAX_STEPS:
+            raise BadKey(
+                key,
+                f"{span:g} years in steps of {run.dt:g} are {span / run.dt:.3g} steps, over the "
+                f"limit of {MAX_STEPS:,}. Shorten the run or raise run.dt",
+            )
     if abs(start) > 1e9 * run.dt:
         raise BadKey("run.start", f"{start:g} is too far from 0 to count steps of {run.dt:g} from")
     steps = _whole_steps("years", years, run.dt)
     interval = min(run.save_every, years)
     return Timeline(start, years, run.dt, steps, _whole_steps("save_every", interval, run.dt))
+
+
+def spin_up_timeline(run: Run, timeline: Timeline) -> Timeline:
+    """It ends where the run starts. Its step is the run's, shortened if need be to fit."""
+    steps = math.ceil(run.spin_up / timeline.dt * (1 - 1e-9))
+    return Timeline(timeline.start - run.spin_up, run.spin_up, run.spin_up / steps, steps, steps)
 
 
 def _whole_steps(key: str, span: float, dt: float) -> int:

@@ -65,7 +65,7 @@ def calibrate(
         found = search(problem, progress)
     changes = changes_of(problem, found)
     overrides: dict[str, Any] = {change.key: change.after for change in changes}
-    if "resource.kappa" in overrides:
+    if "resource.kappa" in overrides and scenario.run.initial != "steady":
         overrides["run.initial"] = None  # It is on the old scale.
     fitted = scenario.with_values(overrides)
     # Solved afresh, so that what is reported is what the fitted scenario gives by itself.

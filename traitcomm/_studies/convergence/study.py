@@ -91,7 +91,8 @@ def _by_source(trials: Trials, truth: Outcome) -> dict[str, xr.Variable]:
 def _by_groups(trials: Trials, tolerance: float) -> dict[str, xr.Variable]:
     """The error of the community's totals as the spacing of its groups is halved."""
     community = getattr(trials.scenario, "community", None)
-    if community is None or community.w_inf or community.r_max or trials.scenario.run.initial:
+    restarted = trials.scenario.run.initial not in (None, "steady")
+    if community is None or community.w_inf or community.r_max or restarted:
         return {}  # The groups are not slices of a continuum of W∞.
     counts = [(community.groups - 1) * 2**level + 1 for level in range(5)]
     settings = [trials.own, *(trials.own._replace(groups=count) for count in counts[1:])]

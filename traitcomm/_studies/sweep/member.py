@@ -1,6 +1,7 @@
 """One member of a sweep: what is kept of it, worked out without building a Dataset."""
 
 import threading
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,16 +10,15 @@ import numpy as np
 from traitcomm._arrays import FloatArray, IntArray
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
-from traitcomm._model.schedule import run_schedule
 from traitcomm._results.dataset import Fields, fields
 from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.run import check_output_size
 from traitcomm._results.saves import saved_steps_and_times
+from traitcomm._results.start import started_engine
 from traitcomm._results.steady import equilibrium_of, steady_fields
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sweep import SweepSection, Times
 from traitcomm._scenario.timeline import Timeline
-from traitcomm._solve.engine import Engine
 from traitcomm._solve.steady.stability import leading_eigenvalues
 from traitcomm._solve.stepping import IN_A_RESULT, Progress, Record, integrate
 from traitcomm._studies.presence import dying_out
@@ -77,11 +77,12 @@ def _steady(scenario: Scenario, kept: Kept) -> Output:
 
 
 def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
-    with _SETTING_UP:
+    long_start = scenario.run.spin_up or scenario.run.initial == "steady"
+    with nullcontext() if long_start else _SETTING_UP:
         model = build_model(scenario)
         check_output_size(scenario, model)
         saves, times = kept.saves(scenario._timeline)
-        engine = Engine(model, run_schedule(scenario, model))
+        engine = started_engine(scenario, model)
     names = [name for name in IN_A_RESULT if name in (*_ALWAYS_RECORDED, *kept.names)]
     record = integrate(engine, scenario._timeline, progress, names)
     if saves.size == 0:
