@@ -1,40 +1,15 @@
 """`traitcomm sweep`."""
 
-from __future__ import annotations
-
-import os
-import tempfile
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
-
 import traitcomm as tc
 from traitcomm._cli.job import Job
-from traitcomm._cli.options import (
-    ScenarioArgument,
+from traitcomm._cli.options import ScenarioArgument
+from traitcomm._cli.resumable import (
+    CheckpointOption,
+    RestartOption,
+    SchedulerOption,
+    WorkersOption,
+    run_resumably,
 )
-from traitcomm._cli.printing import print_aside, progress_bar
-from traitcomm._errors import InputError, NumericalError
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-_INTERRUPTED = 130
-
-WorkersOption = Annotated[
-    int | None, typer.Option(metavar="N", help="Threads to use. Default: one for each core.")
-]
-SchedulerOption = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this dask scheduler's workers.")
-]
-CheckpointOption = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="Store finished members here, and leave it afterwards."),
-]
-RestartOption = Annotated[
-    bool, typer.Option("--restart", help="Discard the members of an unfinished sweep.")
-]
 
 
 def sweep(
@@ -46,60 +21,12 @@ def sweep(
     restart: RestartOption = False,
 ) -> None:
     """Run every member of a scenario's [sweep]. If stopped, the same command goes on."""
-    scenario, outputs = job.scenario(source), job.outputs
-    store = checkpoint or _default_checkpoint(scenario, outputs.data)
-    if store.resolve() in [path.resolve() for path in (outputs.data, outputs.figure) if path]:
-        raise InputError(f"{store}: cannot be both the checkpoint and an output.")
-    again = "the same command without --restart" if restart else "the same command"
-    try:
-        result = _computed(scenario, workers, scheduler, store, restart)
-        job.finish(result)
-    except KeyboardInterrupt:
-        if store.exists():
-            print_aside(f"Stopped. Finished members are in {store}; run {again} to go on.")
-        raise typer.Exit(_INTERRUPTED) from None
-    except NumericalError:
-        # Every member has failed, so there is nothing to go on from.
-        if checkpoint is None:
-            store.unlink(missing_ok=True)
-        raise
+    from traitcomm._scenario.draws import own_draws
 
-    from traitcomm._studies.tasks.outcome import CRASHED
-
-    if (result.status == CRASHED).any():
-        print_aside(f"The members are kept in {store}; run {again} to try the crashed ones again.")
-    elif checkpoint is None:
-        store.unlink(missing_ok=True)
-
-
-def _computed(
-    scenario: tc.Scenario, workers: int | None, scheduler: str | None, store: Path, restart: bool
-) -> xr.Dataset:
-    started = False
-
-    def report(done: float, total: float) -> None:
-        nonlocal started
-        if done and not started:
-            print_aside(f"Going on from {store}: {done:,} of {total:,} members are done.")
-        started = True
-        progress(done, total)
-
-    with progress_bar("Sweeping") as progress:
-        return tc.sweep(
-            scenario,
-            workers=workers,
-            scheduler=scheduler,
-            checkpoint=store,
-            restart=restart,
-            progress=report,
-        )
-
-
-def _default_checkpoint(scenario: tc.Scenario, output: Path | None) -> Path:
-    """Beside the output. With none, it is named by the sweep, so that two can share a folder."""
-    if output is not None:
-        return output.with_name(f"{output.name}.checkpoint")
-    from traitcomm._studies.tasks.checkpoint import digest
-
-    folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
-    return folder / f"{Path(scenario.name).stem[:40]}-{digest(scenario.to_json())[:8]}.checkpoint"
+    scenario, words = (
+        tc.load_scenario(source, own_draws(source) | job.overrides),
+        ("Sweeping", "members"),
+    )
+    run_resumably(
+        tc.sweep, scenario, job, words, checkpoint, restart, workers=workers, scheduler=scheduler
+    )

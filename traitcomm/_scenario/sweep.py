@@ -17,8 +17,9 @@ from pydantic import (
 )
 
 from traitcomm._errors import InputError, suggest
+from traitcomm._scenario.draws import some_draws
 from traitcomm._scenario.layers import resolve_path
-from traitcomm._scenario.strict import BadKey, KeyPath, Strict, validate
+from traitcomm._scenario.strict import BadKey, KeyPath, Strict, blaming, validate
 from traitcomm._scenario.sweep_values import RANGE_WORDS, Distribution, Range
 
 Values: TypeAlias = list[Any] | Range | Distribution
@@ -50,7 +51,12 @@ class SweepSection(Strict):
         "all", description='Saved times to keep: "all", "last" or a list (year)'
     )
     replicates: int | None = Field(None, ge=1, description="Series of random recruitment to run")
-    samples: int | None = Field(None, ge=2, description="Points to draw from the distributions")
+    draws: tuple[dict[str, float], ...] | None = Field(
+        None, description="The result of a fit, whose posterior draws are the sample"
+    )
+    samples: int | None = Field(
+        None, ge=2, description="Points to take from the distributions, or from `draws` (100)"
+    )
     sampling: Literal["sobol", "latin_hypercube"] | None = Field(
         None, description="How to draw them. Default: latin_hypercube, or sobol for indices"
     )
@@ -92,13 +98,20 @@ class SweepSection(Strict):
             else:
                 hint = 'A key to sweep is named in full, as in "community.k_rmax".'
                 raise BadKey((key,), f"unknown option. {suggest(key, names)} {hint}")
+        spelt = {key.casefold(): key for key in options}
+        if options.get(key := spelt.get("draws", "")) is not None:
+            count = options.get(spelt.get("samples", ""))
+            with blaming("draws"):
+                options[key] = some_draws(options[key], count if type(count) is int else None)
         return options
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.draws and self.indices:
+            raise BadKey("indices", "need independent keys, which a fit's draws are not")
         if self.distributions and not self.samples:
             raise BadKey("samples", "is required: say how many points to draw")
-        for option in ("samples", "sampling", "indices"):
+        for option in ("sampling", "indices") if self.draws else ("samples", "sampling", "indices"):
             if getattr(self, option) and not self.distributions:
                 raise BadKey(option, "needs a key with a distribution to draw from")
         if self.seed and not self.distributions:

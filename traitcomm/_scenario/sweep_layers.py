@@ -1,9 +1,12 @@
 """How one [sweep] table lies over another, whether its dotted keys are quoted or not."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from traitcomm._errors import InputError
+from traitcomm._files.names import loose
+from traitcomm._scenario.draws import some_draws
 from traitcomm._scenario.keys import KeyPath, existing_key, is_section, join_key, split_key
 from traitcomm._scenario.sweep_values import VALUE_WORDS
 
@@ -41,7 +44,9 @@ def merged_sweep(
     for given, value in flattened(later, where).items():
         key = existing_key(merged, given)
         before = merged.get(key)
-        if value is None or (value is False and ("." in key or key.casefold() == "cases")):
+        if value is None or (
+            value is False and ("." in key or key.casefold() in ("cases", "draws"))
+        ):
             merged.pop(key, None)
         elif key.casefold() == "cases" and isinstance(value, dict):
             merged[key] = _merged_cases(before if isinstance(before, dict) else {}, value)
@@ -55,19 +60,28 @@ def merged_sweep(
 
 
 def without_key(sweep: Mapping[str, Any], path: KeyPath) -> dict[str, Any]:
-    """The table with one scenario key neither swept nor set by a case."""
+    """The table with one scenario key neither swept, drawn nor set by a case."""
     fixed = join_key(path).casefold()
 
     def others(table: Mapping[str, Any]) -> dict[str, Any]:
         return {key: value for key, value in table.items() if key.casefold() != fixed}
 
     kept = others(sweep)
+    if kept.get(key := existing_key(kept, "draws")) is not None:
+        with suppress(InputError):  # which is raised again, with its place, when it is checked
+            kept[key] = _undrawn(kept[key], fixed, kept.get(existing_key(kept, "samples")))
     if isinstance(kept.get("cases"), dict):
         kept["cases"] = {
             name: others(case) if isinstance(case, dict) else case
             for name, case in kept["cases"].items()
         }
     return kept
+
+
+def _undrawn(source: Any, fixed: str, count: Any) -> Any:
+    rows = some_draws(source, count if type(count) is int else None)
+    drawn = [key for key in rows[0] if loose(key) != loose(fixed)]
+    return source if len(drawn) == len(rows[0]) else [{k: row[k] for k in drawn} for row in rows]
 
 
 def _entries(

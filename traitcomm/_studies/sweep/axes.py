@@ -14,6 +14,7 @@ import xarray as xr
 from pydantic import BaseModel
 
 from traitcomm._errors import InputError
+from traitcomm._files.names import loose
 from traitcomm._results.variables import described
 from traitcomm._scenario.keys import split_key
 from traitcomm._scenario.sweep import SweepSection
@@ -46,6 +47,7 @@ class Design:
     """Members are numbered through all combinations, with the last axis the fastest."""
 
     axes: list[Axis]
+    drawn: Collection[str] = ()  # the keys that a fit's draws set
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -60,9 +62,14 @@ class Design:
         return {name: one for axis in self.axes for name, one in axis.coordinates.items()}
 
     def settings(self, member: int) -> dict[str, Any]:
-        """The keys that one member changes. A case comes first, as it may add what is swept."""
+        """The keys that one member changes. A case comes first, as it may add what is swept.
+
+        A case that sets a drawn key has the last word on it.
+        """
         places = zip(self.axes, np.unravel_index(member, self.shape), strict=True)
-        return {key: item for axis, at in places for key, item in axis.settings[int(at)].items()}
+        pairs = [pair for axis, at in places for pair in axis.settings[int(at)].items()]
+        first = [pair for pair in reversed(pairs) if pair[0] in self.drawn]
+        return dict(first + [pair for pair in pairs if pair[0] not in self.drawn])
 
 
 def plan_design(
@@ -70,7 +77,9 @@ def plan_design(
 ) -> Design:
     """`base` is the input that is varied, and `taken` the names that no swept key may have."""
     _check_size(where, section, most_members)
-    names = short_names(list(section.swept), taken)
+    swept, draws = set(map(loose, section.swept)), section.draws or [{}]
+    drawn = {key: [row[key] for row in draws] for key in draws[0] if loose(key) not in swept}
+    names = short_names([*section.swept, *drawn], taken)
 
     def along(dim: str, columns: dict[str, Any]) -> Axis:
         labels = {names[key]: key_coordinate(base, key, dim, one) for key, one in columns.items()}
@@ -83,8 +92,11 @@ def plan_design(
         axes.append(Axis("case", {"case": cases}, list(section.cases.values())))
     for key, given in section.grid.items():
         axes.append(along(names[key], {key: given.values() if isinstance(given, Range) else given}))
-    if section.distributions:
-        axes.append(sample := along("sample", _draw_samples(section)))
+    if section.distributions or drawn:
+        sampled = _draw_samples(section) if section.distributions else {}
+        axes.append(sample := along("sample", sampled | drawn))
+        for key in drawn:
+            sample.coordinates[names[key]].attrs["distribution"] = "posterior"
         for key, law in section.distributions.items():
             sample.coordinates[names[key]].attrs["distribution"] = law.distribution
         points = described("sample", np.arange(len(sample.settings)), "point of the sample", "1")
@@ -93,7 +105,7 @@ def plan_design(
     if section.replicates:
         names[REPLICATE_KEY], first = "replicate", base.noise.replicate
         axes.append(along("replicate", {REPLICATE_KEY: range(first, first + section.replicates)}))
-    return Design(axes)
+    return Design(axes, drawn.keys())
 
 
 def _check_size(where: str, section: SweepSection, most: int) -> None:
@@ -101,7 +113,7 @@ def _check_size(where: str, section: SweepSection, most: int) -> None:
     blocks = len(section.distributions) + 2 if section.indices else 1
     sizes = {"cases": len(section.cases)}
     sizes |= {key: v.size if isinstance(v, Range) else len(v) for key, v in section.grid.items()}
-    sizes["sample points"] = (section.samples or 0) * blocks
+    sizes["sample points"] = (section.samples or len(section.draws or ())) * blocks
     sizes["replicates"] = section.replicates or 0
     sizes = {name: size for name, size in sizes.items() if size}
     if math.prod(sizes.values()) > most:

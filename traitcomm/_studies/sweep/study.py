@@ -11,6 +11,7 @@ import xarray as xr
 from traitcomm._errors import InputError, warn
 from traitcomm._files.atomic import PathLike
 from traitcomm._files.text import read_bytes
+from traitcomm._scenario.draws import own_draws
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sweep import SweepSection
@@ -45,7 +46,8 @@ def sweep(
     """Run every member of a scenario's [sweep], and give them as one Dataset.
 
     `keys`, such as `{"community.k_rmax": [0.075, 0.25]}`, and `options`, such as `mode="steady"`,
-    are laid over that table. Members run on `workers` threads (default: one for each core), or on
+    are laid over that table. A fit in place of the scenario sweeps its posterior draws.
+    Members run on `workers` threads (default: one for each core), or on
     the dask cluster of a `scheduler` address or a `client`. Finished members are stored in the
     file `checkpoint`, and a later call goes on from them unless `restart` is set.
     `progress(done, total)` is called a few times a second.
@@ -53,7 +55,7 @@ def sweep(
     if not isinstance(keys, Mapping | None):
         raise InputError('keys: must be a dictionary, as in {"community.k_rmax": [0.1, 0.2]}.')
     given = {**(keys or {}), **options}
-    scenario = load_scenario(scenario, {"sweep": given} if given else None)
+    scenario = load_scenario(scenario, own_draws(scenario) | ({"sweep": given} if given else {}))
     section, base = scenario.sweep or SweepSection(), scenario.with_values({"sweep": None})
     design, kept = design_of(scenario), Kept.of(section)
     check_design(base, design, kept, section.replicates)
@@ -73,7 +75,7 @@ def sweep(
 
 def design_of(scenario: Scenario) -> Design:
     where, section = f"{scenario.name}: sweep", scenario.sweep or SweepSection()
-    if not (section.swept or section.cases or section.replicates):
+    if not (section.swept or section.cases or section.replicates or section.draws):
         raise InputError(
             f'{where}: nothing varies. Add a [sweep] table with a key such as "community.k_rmax" '
             "= [0.075, 0.25]; a key that is given one value later on is no longer swept."

@@ -40,6 +40,10 @@ class Checkpoint:
         with self._lock:
             self._database.commit()
 
+    def outcome(self, number: int) -> Outcome:
+        found = self._database.execute("SELECT * FROM members WHERE number = ?", (number,))
+        return Outcome._make(found.fetchone())
+
     def outcomes(self) -> Iterator[Outcome]:
         return map(Outcome._make, self._database.execute("SELECT * FROM members ORDER BY number"))
 
