@@ -6,12 +6,19 @@ from collections.abc import Collection
 
 from traitcomm._errors import InputError, suggest
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+
 
 def tidy(text: str) -> str:
     """Text with one spelling for accents, single spaces, and no invisible marks."""
     if not text.isascii():
         text = re.sub("[\u200b-\u200f\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))
     return " ".join(text.split())
+
+
+def narrow(text: str) -> str:
+    """Text with full-width letters, digits and signs made plain. NFKC would turn 10² into 102."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def folded(name: str) -> str:

@@ -1,7 +1,9 @@
 """The rows of an Excel sheet or a DataFrame."""
 
+import bisect
 import io
 import math
+import re
 import warnings
 import zipfile
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from traitcomm._errors import InputError, suggest
-from traitcomm._files.cells import Cell, Line
+from traitcomm._files.cells import Cell, Line, is_number
 from traitcomm._files.delimited import check_cell_count
 from traitcomm._files.names import find_name, tidy
 
@@ -18,7 +20,7 @@ MAX_UNPACKED_BYTES = 100_000_000
 
 
 def workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Line]:
-    """The rows that are not blank, of the named sheet or else of the only one in use."""
+    """The rows that are not blank, of the named sheet or else of the only table."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -32,6 +34,8 @@ def workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Line]:
         raise InputError(
             f"{path}: is not a readable .xlsx workbook. Save the table as .xlsx or .csv."
         ) from None
+    tables = {title: rows for title, rows in sheets.items() if _is_table(rows)}
+    sheets = tables or sheets
     if len(sheets) > 1:
         raise InputError(
             f"{path}: has several sheets ({', '.join(sheets)}). "
@@ -53,6 +57,14 @@ def frame_rows(frame: Any, name: str) -> list[Line]:
     lines = [header, *([*label, *cells] for label, cells in body)]
     rows = [(number, [_cell(value) for value in line]) for number, line in enumerate(lines)]
     return [row for row in rows if row[0] == 0 or any(cell != "" for cell in row[1])]
+
+
+def _is_table(rows: list[Line]) -> bool:
+    """Notes may hold a year or a version, but no row of numbers under a row of headings."""
+    filled = [[cell for cell in cells if cell != ""] for _, cells in rows]
+    wide = [cells for cells in filled if len(cells) > 1]
+    numeric = sum(any(map(is_number, cells)) for cells in wide)
+    return numeric > 0 and 2 * numeric >= len(wide) > 1
 
 
 def _is_position(index: Any) -> bool:
@@ -81,7 +93,28 @@ def _sheets(path: Path, content: bytes, wanted: str | None) -> dict[str, list[Li
                 cells = list(map(_sheet_cell, *row))
                 if any(cell != "" for cell in cells):
                     sheets.setdefault(title, []).append((number, cells))
+            with written[title]._get_source() as source:
+                _fill_merged(path, sheets.get(title, []), source.read())
     return sheets
+
+
+def _fill_merged(path: Path, rows: list[Line], xml: bytes) -> None:
+    """A merged cell holds for its whole range. openpyxl's fast reader does not list the ranges."""
+    from openpyxl.utils import range_boundaries
+
+    numbers, count = [number for number, _ in rows], 0
+    for reference in re.findall(rb"mergeCell ref=.([A-Z]+\d+:[A-Z]+\d+)", xml):
+        left, top, right, bottom = range_boundaries(reference.decode())
+        within = rows[bisect.bisect_left(numbers, top) : bisect.bisect_right(numbers, bottom)]
+        check_cell_count(path, count := count + len(within) * right)
+        if not within or within[0][0] != top or len(within[0][1]) < left:
+            continue
+        value = within[0][1][left - 1]
+        # Text across columns is a title, which must not be taken for a row of headings.
+        right = right if is_number(value) else left
+        for _, cells in within:
+            cells.extend([""] * (right - len(cells)))
+            cells[left - 1 : right] = [value] * (right - left + 1)
 
 
 def _sheet_cell(computed: Any, written: Any) -> Cell:

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,12 +19,13 @@ from traitcomm._files.cells import (
     numbers_by_mark,
 )
 from traitcomm._files.delimited import check_cell_count, delimited_rows
-from traitcomm._files.names import loose
+from traitcomm._files.names import loose, narrow
 from traitcomm._files.sheets import frame_rows, workbook_rows
 from traitcomm._files.text import read_bytes
 
 _MAX_TITLE_ROWS = 30
-_SUMMARIES = ("total", "totals", "sum", "mean", "average")
+_ROW_HEADINGS = ("", "year", "years", "yr", "time", "date", "species", "name", "stock", "predator")
+_SUMMARIES = ("total", "totals", "sum", "mean", "average", "合計", "計", "平均")
 
 
 @dataclass(frozen=True)
@@ -94,9 +96,12 @@ class Table:
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         small, large = sorted(found.values(), key=abs)
-        marks = self._marks or ({"."} if "." in as_text(cell) and self.separator != ";" else set())
+        # Where decimal commas are written, columns are parted by neither commas nor spaces.
+        is_point = "." in narrow(as_text(cell)) and self.separator in (",", " ")
+        marks = self._marks or ({"."} if is_point else set())
         if len(marks) != 1:
-            advice = f"Write {small:g}0 or {large:g}"
+            padding = "0" if len(set(numbers_by_mark(f"{small:g}").values())) > 1 else ""
+            advice = f"Write {small:g}{padding} or {large:g}"
             raise self.error(row, column, f'"{cell}" could be {small:g} or {large:g}. {advice}')
         value = found[next(iter(marks))]
         if value == large:
@@ -114,13 +119,13 @@ class Table:
 def read_table(source: Any, headings: Iterable[str] = ()) -> Table:
     """Read a path or a DataFrame. Some `headings` that it may have tell the header from a title.
 
-    A sheet of a workbook is named as in `book.xlsx#Species`.
+    A sheet of a workbook is named as in `book.xlsx#Species`, and an encoding as in `a.csv#cp1250`.
     """
-    separator, start = "", 0
+    separator, start, known = "", 0, {loose(heading) for heading in headings}
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         rows, separator = _file_rows(name)
-        start = _header_index(rows, {loose(heading) for heading in headings})
+        start = _header_index(rows, known)
     else:
         name = "DataFrame"
         rows = frame_rows(source, name)
@@ -130,7 +135,7 @@ def read_table(source: Any, headings: Iterable[str] = ()) -> Table:
         raise InputError(f"{name}: has no rows of values.")
     if start < 0:
         header = [""] * len(body[0][1])
-    elif _lacks_corner(header, body, separator):
+    elif _lacks_corner(header, body, separator, known):
         header = ["", *header]
     width = len(header) if separator else max(len(header), *(len(cells) for _, cells in body))
     for line, cells in body:
@@ -140,6 +145,8 @@ def read_table(source: Any, headings: Iterable[str] = ()) -> Table:
                 f"{name}: row {line}, column {width + 1}: has more cells than the header.{hint}"
             )
     check_cell_count(name, width * len(body))
+    if separator:
+        _warn_of_short_rows(name, header, body)
     padded = [(cells + [""] * width)[:width] for cells in (header, *(cells for _, cells in body))]
     used = [index for index in range(width) if any(cells[index] != "" for cells in padded)]
     first, *others = ([cells[index] for index in used] for cells in padded)
@@ -152,14 +159,25 @@ def read_table(source: Any, headings: Iterable[str] = ()) -> Table:
 
 def _file_rows(name: str) -> tuple[list[Line], str]:
     file, mark, sheet = name.rpartition("#")
-    named = bool(mark) and file.lower().endswith((".xlsx", ".xlsm"))
+    named = bool(mark) and bool(re.search(r"\.\w{2,4}$", file)) and not os.path.exists(name)  # noqa: PTH110
     path = Path(file if named else name)
     content = read_bytes(path)
     if content.startswith(b"PK\x03\x04"):
         return workbook_rows(path, content, sheet if named else None), ""
     if content.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(f"{path}: is in a binary format of Excel or R. Save it as .csv or .xlsx.")
-    return delimited_rows(path)
+    return delimited_rows(path, sheet if named else None)
+
+
+def _warn_of_short_rows(name: str, header: list[Cell], body: list[Line]) -> None:
+    width = max((index + 1 for index, cell in enumerate(header) if cell != ""), default=0)
+    if short := [(line, len(cells)) for line, cells in body if len(cells) < width]:
+        line, count = short[0]
+        more = f", and {len(short) - 1} more are short too" * (len(short) > 1)
+        warn(
+            f"{name}: row {line}: has only {count} of the {width} cells{more}. The rest are taken "
+            "as blank; check that the file is not cut off, and that no cell is left out."
+        )
 
 
 def _header_index(rows: list[Line], headings: set[str]) -> int:
@@ -173,13 +191,20 @@ def _header_index(rows: list[Line], headings: set[str]) -> int:
     return min(first_values, len(top)) - 1
 
 
-def _lacks_corner(header: list[Cell], body: list[Line], separator: str) -> bool:
+def _lacks_corner(header: list[Cell], body: list[Line], separator: str, known: set[str]) -> bool:
     """R's write.table gives the column of row names no place in the header."""
     if not separator or any(len(cells) != len(header) + 1 for _, cells in body):
         return False
     if all(cells[-1] == "" for _, cells in body):
         return False
-    labels = [cells[0] for _, cells in body]
-    # Between commas, one cell too many is more often a decimal comma.
+    labels, firsts = ([as_text(cells[index]) for _, cells in body] for index in (0, 1))
+    headings = [loose(as_text(cell)) for cell in header]
     counted = labels == [str(number) for number in range(1, len(body) + 1)]
-    return separator != "," or counted or set(labels) == set(header)
+    if separator != "," or counted or set(map(loose, labels)) == set(headings):
+        return True
+    # Between commas, one cell too many may as well be a decimal comma.
+    if not any(map(is_number, firsts)):
+        return labels == firsts or all(label.isdecimal() for label in labels)
+    if headings[0] in _ROW_HEADINGS or len(set(labels)) < len(labels):
+        return False
+    return headings[0] in known or decimal_marks(c for _, cells in body for c in cells) == {"."}

@@ -2,18 +2,16 @@
 
 import codecs
 import os
-import re
 from contextlib import suppress
 from pathlib import Path
 
 from traitcomm._errors import InputError, warn
+from traitcomm._files import encodings
 from traitcomm._files.ledger import note_input
 from traitcomm._limits import MAX_TEXT_BYTES
 
 _PIECE_BYTES = 65_536
 _NETCDF_STARTS = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
-# Other code pages, and UTF-8 with a stray byte, decode to what no western text holds.
-_GARBLED = re.compile(r"[^\0-\x7f]{3,}|[ÂÃ][^\0-\x7f]")
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,20 +41,23 @@ def read_bytes(path: Path) -> bytes:
     return bytes(content)
 
 
-def read_text(path: Path) -> str:
-    """Decode by byte-order mark, else as UTF-16, UTF-8 or Windows-1252; lines end in newline."""
+def read_text(path: Path, encoding: str | None = None, remedy: str = "save it as UTF-8") -> str:
+    """Text whose lines end in newline. A guessed encoding draws a warning with the `remedy`."""
     content = read_bytes(path)
-    for encoding in _likely_encodings(content):
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        text = text.rstrip("\0\x1a")
-        if "\0" not in text:
-            if encoding == "cp1252":
-                _warn_if_garbled(path, text)
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: is not a text file in UTF-8, UTF-16 or Windows-1252.")
+    try:
+        text = content.decode(encoding or _unicode_form(content))
+    except LookupError:
+        cause = f'"{encoding}" is no encoding. Some are: utf-8, {", ".join(encodings.NAMES)}'
+        raise InputError(f"{path}: {cause}.") from None
+    except ValueError:
+        if encoding or _unicode_form(content) != "utf-8" or b"\0" in content.rstrip(b"\0"):
+            wanted = encoding or "UTF-8, UTF-16 or a common code page"
+            raise InputError(f"{path}: is not a text file in {wanted}.") from None
+        text = _guessed_text(path, content, remedy)
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file in UTF-8, UTF-16 or a common code page.")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def is_netcdf(path: Path) -> bool:
@@ -73,22 +74,25 @@ def os_reason(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error)
 
 
-def _warn_if_garbled(path: Path, text: str) -> None:
-    if found := _GARBLED.search(text):
-        line = text.count("\n", 0, found.start()) + 1
+def _guessed_text(path: Path, content: bytes, remedy: str) -> str:
+    texts = encodings.readings(content)
+    encoding, text = next(iter(texts.items()))
+    if not encodings.is_beyond_doubt(texts):
+        examples = ", ".join(f'"{word[:20]}"' for word in encodings.words(text)[:3])
         warn(
-            f'{path}: line {line}: is read as Windows-1252, which gives "{found[0][:20]}". '
-            "If that is wrong, save the file as UTF-8."
+            f"{path}: its encoding is guessed to be {encodings.NAMES[encoding]}, which gives "
+            f"{examples}. If that is wrong, {remedy}."
         )
+    return text
 
 
-def _likely_encodings(content: bytes) -> list[str]:
+def _unicode_form(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
-            return [encoding]
+            return encoding
     head = content[:200]
     if head[1::2].count(0) > len(head) / 4:
-        return ["utf-16-le"]
+        return "utf-16-le"
     if head[0::2].count(0) > len(head) / 4:
-        return ["utf-16-be"]
-    return ["utf-8", "cp1252"]
+        return "utf-16-be"
+    return "utf-8"

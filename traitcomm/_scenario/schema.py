@@ -14,7 +14,7 @@ from traitcomm._scenario.sections import Forcing, GridSection, Noise, Run
 from traitcomm._scenario.series import YearlyValue
 from traitcomm._scenario.strict import Strict, validate
 from traitcomm._scenario.sweep import SweepSection
-from traitcomm._scenario.timeline import Timeline, plan_timeline
+from traitcomm._scenario.timeline import Timeline, fitting_step, plan_timeline
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -99,9 +99,12 @@ class Scenario(Strict):
         return json.dumps(self.to_dict())
 
     @property
+    def _series(self) -> tuple[YearlyValue | None, ...]:
+        return (self.forcing.temperature, self.forcing.resource_capacity, *self.efforts.values())
+
+    @property
     def _timeline(self) -> Timeline:
-        series = (self.forcing.temperature, self.forcing.resource_capacity, *self.efforts.values())
-        return plan_timeline(self.run, series)
+        return plan_timeline(self.run, self._series)
 
     @classmethod
     def _from_layers(cls, layers: Layers) -> Self:
@@ -111,6 +114,8 @@ class Scenario(Strict):
 
     @model_validator(mode="after")
     def _check_timeline(self) -> Self:
+        if (dt := fitting_step(self.run, self._series)) != self.run.dt:
+            vars(self)["run"] = self.run.model_copy(update={"dt": dt})
         _ = self._timeline
         return self
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from traitcomm._scenario.initial import Start
-from traitcomm._scenario.series import NonNegativeSeries, Series
+from traitcomm._scenario.series import CapacitySeries, Temperature, TemperatureSeries
 from traitcomm._scenario.strict import NonNegative, Positive, Strict
 
 Expansion = Annotated[float, Field(ge=1e-5, le=10)]
@@ -37,16 +37,18 @@ class Run(Strict):
 
 
 class Forcing(Strict):
-    temperature: Series | None = Field(
+    temperature: TemperatureSeries | None = Field(
         None, description="Temperature (°C): a number, a table of years, or a file"
     )
-    reference_temperature: float = Field(10.0, description="Where the rates are as given (°C)")
+    reference_temperature: Temperature = Field(
+        10.0, description="Where the rates are as given (°C)"
+    )
     q10: Positive = Field(2.0, description="Factor on all four rates for 10 °C of warming")
     q10_intake: Positive | None = Field(None, description="Q10 of maximum intake alone")
     q10_clearance: Positive | None = Field(None, description="Q10 of clearance rate alone")
     q10_metabolism: Positive | None = Field(None, description="Q10 of metabolism alone")
     q10_mortality: Positive | None = Field(None, description="Q10 of background mortality alone")
-    resource_capacity: NonNegativeSeries = Field(
+    resource_capacity: CapacitySeries = Field(
         1.0, description="Factor on the resource's capacity: a number, a table of years, or a file"
     )
 

@@ -8,7 +8,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator
 
+from traitcomm._errors import warn
 from traitcomm._scenario.layers import located
+from traitcomm._scenario.quantities import CAPACITY, EFFORT, TEMPERATURE, Quantity, from_kelvin
 from traitcomm._scenario.strict import BadKey
 
 YearlyValue = float | dict[float, float]
@@ -19,7 +21,7 @@ def is_table(source: object) -> bool:
     return isinstance(source, str | os.PathLike) or hasattr(source, "iloc")
 
 
-def parse_series(value: Any, column: str | None = None) -> YearlyValue:
+def parse_series(value: Any, column: str | None = None, quantity: Quantity = EFFORT) -> YearlyValue:
     """A number, or a table sorted by year. `column` picks from a file that has several."""
     if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[\d.,]*\d\s*", value):
         raise ValueError(f"write {value!r:.60} as a number: with a decimal point and no quotes")
@@ -27,7 +29,7 @@ def parse_series(value: Any, column: str | None = None) -> YearlyValue:
         # Imported late: most scenarios name no table.
         from traitcomm._scenario.year_table import read_series
 
-        value = read_series(located(value), column)
+        value = read_series(located(value), column, quantity)
     if not isinstance(value, dict):
         if not _is_finite(value):
             raise ValueError(
@@ -68,11 +70,31 @@ def not_negative(series: YearlyValue) -> YearlyValue:
     return series
 
 
+def in_celsius(series: YearlyValue) -> YearlyValue:
+    values = list(series.values()) if isinstance(series, dict) else [series]
+    if celsius := from_kelvin(values):
+        warn(f"forcing: the temperature {values[0]:g} is taken to be in kelvin.")
+        return dict(zip(series, celsius, strict=True)) if isinstance(series, dict) else celsius[0]
+    for year, value in series.items() if isinstance(series, dict) else [(None, series)]:
+        if fault := TEMPERATURE.fault(value):
+            raise BadKey(() if year is None else (f"{year:g}",), fault)
+    return series
+
+
 def as_stored(series: YearlyValue) -> float | dict[str, float]:
     if not isinstance(series, dict):
         return series
     return {repr(year).removesuffix(".0"): value for year, value in series.items()}
 
 
-Series = Annotated[YearlyValue, PlainValidator(parse_series), PlainSerializer(as_stored)]
-NonNegativeSeries = Annotated[Series, AfterValidator(not_negative)]
+_Stored = PlainSerializer(as_stored)
+NonNegativeSeries = Annotated[
+    YearlyValue, PlainValidator(lambda x: not_negative(parse_series(x))), _Stored
+]
+CapacitySeries = Annotated[
+    YearlyValue, PlainValidator(lambda x: not_negative(parse_series(x, None, CAPACITY))), _Stored
+]
+TemperatureSeries = Annotated[
+    YearlyValue, PlainValidator(lambda x: in_celsius(parse_series(x, None, TEMPERATURE))), _Stored
+]
+Temperature = Annotated[float, AfterValidator(in_celsius)]

@@ -1,17 +1,27 @@
 """Tables of values by year: one column for each series, or rows of year, gear and value."""
 
-import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from traitcomm._errors import suggest
-from traitcomm._files.names import find_name
+from traitcomm._errors import suggest, warn
+from traitcomm._files.headings import split_units
+from traitcomm._files.names import find_name, folded
 from traitcomm._files.tables import Table, read_table
+from traitcomm._files.units import conversion
+from traitcomm._scenario.quantities import (
+    EFFORT,
+    TEMPERATURE,
+    Quantity,
+    from_kelvin,
+    names_another,
+    names_nothing,
+)
+from traitcomm._scenario.time_columns import MONTH_HEADINGS, YEAR_HEADINGS, times_of, year_column
 
-_YEAR_HEADINGS = ("year", "years", "time", "yr", "date")
-_NEW_YEAR = re.compile(r"(\d{4})-01-01(?:[ T]00:00(?::00)?)?")
+_MISSING_CODE = re.compile(r"9{2,}(\.9+)?|1e\+(20|3\d)|9\.969\d*e\+36")
 
 
 @dataclass(frozen=True)
@@ -20,85 +30,106 @@ class YearSeries:
 
     table: Table
     year_column: int
+    month_column: int | None
     column: int
     rows: list[int]
     named_at: tuple[int | None, int]  # the row and column of its name
 
-    def values(self, lowest: float = -math.inf) -> dict[float, float]:
+    def values(self, quantity: Quantity) -> dict[float, float]:
         table, found = self.table, dict[float, float]()
-        for row in self.rows:
-            year, value = _year(table, row, self.year_column), table.number(row, self.column)
+        years = times_of(table, self.rows, self.year_column, self.month_column)
+        values = self._numbers(quantity)
+        if quantity is TEMPERATURE:
+            values = self._in_celsius(values)
+        for row, year, value in zip(self.rows, years, values, strict=True):
             if year in found:
                 raise table.error(row, self.year_column, f"the year {year:g} is given twice")
-            if value is None:
-                raise table.error(row, self.column, "has no value. Give one, or delete the row")
-            if not (abs(value) < 1e300 and value >= lowest):
-                rule = "finite" if value >= lowest else f"at least {lowest:g}"
-                raise table.error(row, self.column, f"must be {rule}, not {value:g}")
+            if fault := quantity.fault(value):
+                raise table.error(row, self.column, fault)
             found[year] = value
+        *rest, top = sorted(set(values))
+        if rest and 0 < 20 * rest[-1] < top and _MISSING_CODE.fullmatch(f"{top:g}"):
+            where = table.where(self.rows[values.index(top)], self.column)
+            warn(f"{where}: {top:g} is used, but looks like a code for a missing value.")
         return dict(sorted(found.items()))
 
+    def _numbers(self, quantity: Quantity) -> list[float]:
+        numbers = [self.table.number(row, self.column) for row in self.rows]
+        if blank := [row for row, value in zip(self.rows, numbers, strict=True) if value is None]:
+            if quantity is not EFFORT:
+                cause = "has no value. Give one, or delete the row"
+                raise self.table.error(blank[0], self.column, cause)
+            more = f", here and in {len(blank) - 1} more of its rows" * (len(blank) > 1)
+            where = self.table.where(blank[0], self.column)
+            warn(f"{where}: has no value{more}. That is taken as no fishing, as in mizer.")
+        return [value or 0.0 for value in numbers]
 
-def read_series(path: Any, column: str | None) -> dict[float, float]:
-    """Year to value, from a table's only series or else the one that `column` names."""
+    def _in_celsius(self, values: list[float]) -> list[float]:
+        heading = self.table.header[self.column]
+        for units in (split_units(heading)[1], re.split(r"[\s_.]", folded(heading))[-1]):
+            with suppress(ValueError):
+                factor, offset = conversion(units, "temperature")
+                return [round(v * factor + offset, 10) for v in values] if offset else values
+        if celsius := from_kelvin(values):
+            warn(f"{self.table.where(None, self.column)}: is taken to be in kelvin.")
+        return celsius or values
+
+
+def read_series(path: Any, column: str | None, quantity: Quantity) -> dict[float, float]:
+    """Year to value, from the series that `column` or else `quantity` names, or the only one."""
     found = series_in(path, [column] if column else [])
-    first = next(iter(found.values()))
-    name = find_name(column, found) if column else None
-    if name is None and len(found) > 1:
-        if column:
-            raise first.table.error(None, None, f'has no "{column}". {suggest(column, found)}')
-        raise first.table.error(
-            None, None, f"has several series ({', '.join(found)}); keep only the year and one"
-        )
-    # Only efforts are asked for by name, and none is negative.
-    return (first if name is None else found[name]).values(0.0 if column else -math.inf)
+    if column and (name := find_name(column, found)):
+        return found[name].values(quantity)
+    fitting = [name for name in found if quantity.is_named_by(name)]
+    name, series = next((n, one) for n, one in found.items() if n in fitting or not fitting)
+    table = series.table
+    if len(found) > 1 and column:
+        raise table.error(None, None, f'has no "{column}". {suggest(column, found)}')
+    if len(found) > 1 and len(fitting) != 1:
+        cause = f"has several series ({', '.join(found)}); keep only the year and one"
+        raise table.error(None, None, cause)
+    if names_another(name, quantity):
+        cause = f"does not hold the {quantity.name}, going by its name. If it does, rename it"
+        raise table.error(*series.named_at, cause)
+    if not fitting and not names_nothing(name):
+        owner = f" of {column}" if column else ""
+        warn(f"{table.where(*series.named_at)}: is taken as the {quantity.name}{owner}.")
+    return series.values(quantity)
 
 
 def series_in(source: Any, names: Iterable[str]) -> dict[str, YearSeries]:
     """Every series of a file or DataFrame, by name; `names` are those that it may hold."""
     names = list(names)
-    table = read_table(source, (*_YEAR_HEADINGS, "gear", *names))
-    year = table.column(*_YEAR_HEADINGS)
+    table = read_table(source, (*YEAR_HEADINGS, "gear", *names))
+    year = year_column(table)
     if year is None:
         # The first column holds the years, unless it is plainly a series.
         year = table.header.index("") if table.header.count("") == 1 else 0
         if find_name(table.header[year], names):
             raise table.error(None, year, 'the table needs a column "year"')
-    gear = table.column("gear")
+    gear, month = table.column("gear"), table.column(*MONTH_HEADINGS)
     columns = [
         index
         for index, heading in enumerate(table.header)
-        if index not in (year, gear)
+        if index not in (year, month, gear)
         and (heading or index > year)
         and (table.holds_numbers(index) or find_name(heading, names))
     ]
     if not columns:
         raise table.error(None, None, "needs a column of years and a column of numbers")
-    if gear is not None:
-        return _by_rows(table, year, gear, columns)
     found: dict[str, YearSeries] = {}
-    for index in columns:
-        name = table.header[index] or f"column {index + 1}"
-        if name in found:
-            raise table.error(None, index, "is there twice")
-        found[name] = YearSeries(table, year, index, list(table.rows), (None, index))
-    return found
-
-
-def _by_rows(table: Table, year: int, gear: int, columns: list[int]) -> dict[str, YearSeries]:
+    if gear is None:
+        for index in columns:
+            name = table.header[index] or f"column {index + 1}"
+            if name in found:
+                raise table.error(None, index, "is there twice")
+            found[name] = YearSeries(table, year, month, index, list(table.rows), (None, index))
+        return found
     column = columns[0] if len(columns) == 1 else table.column("effort")
     if column is None:
         raise table.error(None, gear, 'with this column, the values go in a column "effort"')
-    found: dict[str, YearSeries] = {}
     for row in table.rows:
-        series = YearSeries(table, year, column, [], (row, gear))
-        found.setdefault(table.label(row, gear), series).rows.append(row)
+        name = table.label(row, gear)
+        series = YearSeries(table, year, month, column, [], (row, gear))
+        found.setdefault(find_name(name, found, only_case=True) or name, series).rows.append(row)
     return found
-
-
-def _year(table: Table, row: int, column: int) -> float:
-    date = _NEW_YEAR.fullmatch(table.text(row, column) or "")
-    year = float(date[1]) if date else table.number(row, column)
-    if year is None or not math.isfinite(year):
-        raise table.error(row, column, "a year is needed here")
-    return year

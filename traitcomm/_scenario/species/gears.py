@@ -7,6 +7,7 @@ from typing import Any
 from traitcomm._errors import suggest, warn
 from traitcomm._files.names import find_name, folded
 from traitcomm._scenario.layers import located
+from traitcomm._scenario.quantities import EFFORT
 from traitcomm._scenario.series import YearlyValue, as_stored, is_table, not_negative, parse_series
 from traitcomm._scenario.species.columns import BLANK, FISHING, SELECTIVITIES
 from traitcomm._scenario.species.defaults import require_rising
@@ -152,8 +153,8 @@ def _history(source: Any, gears: Collection[str]) -> StoredEffort:
     found = series_in(source, gears)
     name, first = next(iter(found.items()))
     if len(found) == 1 and _NO_GEAR.fullmatch(name) and not find_name(name, gears):
-        return as_stored(first.values(lowest=0))
+        return as_stored(first.values(EFFORT))
     return Row(
-        {name: as_stored(series.values(lowest=0)) for name, series in found.items()},
+        {name: as_stored(series.values(EFFORT)) for name, series in found.items()},
         places={name: series.table.where(*series.named_at) for name, series in found.items()},
     )
