@@ -135,7 +135,7 @@ def test_a_mistyped_column_draws_a_warning_that_names_the_right_one(folder):
 @pytest.mark.parametrize(
     ("rows", "encoding", "message"),
     [
-        ("Треска,900", "cp1251", "guessed to be Windows-1251, which gives "Треска""),
+        ("Треска,900", "cp1251", 'guessed to be Windows-1251, which gives "Треска"'),
         ("Cod,900\nTotal,900", "utf-8", 'row 3: "Total" is read as a row like any other'),
     ],
 )

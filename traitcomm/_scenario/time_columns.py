@@ -40,7 +40,7 @@ def times_of(table: Table, rows: list[int], year: int, month: int | None) -> lis
         for row, date in zip(rows, dates, strict=True)
     ]
     for row, (early, late) in zip(rows[1:], pairwise(times), strict=True):
-        if 90 <= early <= 99 and late < 10 and times[0] > times[-1] and min(times) != times[-1]:
+        if (early, late) == (99, 0):
             raise table.error(row, year, f"{late:g} follows {early:g}. Write years in full")
     if month is None:
         return times

@@ -44,7 +44,7 @@ def plan_timeline(run: Run, series: Iterable[YearlyValue | None]) -> Timeline:
         end = math.floor(max(calendar, default=-1e300)) + 1
         years = end - start if end > start else DEFAULT_YEARS
         if run.start is None and calendar and years / run.dt <= MAX_STEPS:
-            # A table's first time may be rounded, or fit no step: begin with the step that holds it.
+            # A first time may be rounded, or fit no step: begin with the step that holds it.
             fitting = math.ceil(years / run.dt - _ROUNDING) * run.dt
             if not math.isclose(fitting, years, rel_tol=1e-9) and _divides(run.dt, 1):
                 start, years = end - fitting, fitting
