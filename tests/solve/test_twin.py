@@ -121,3 +121,10 @@ def test_a_run_does_not_depend_on_where_it_pauses(monkeypatch):
     paused = tc.simulate(case, progress=lambda done, total: calls.append((done, total)))
     assert paused.equals(whole)
     assert len(calls) > 5 and calls == sorted(calls) and calls[-1] == (51, 51)
+
+
+@pytest.mark.parametrize(("scheme", "switching"), [("upwind", 0.6), ("second_order", 1)])
+def test_pace_interaction_and_switching(scheme, switching):
+    keys = {"groups": 3, "pace": [1, 0.5, 2], "interaction": {"seed": 0}, "switching": switching}
+    grid = {"expansion": 0.4, "scheme": scheme}
+    assert_twins(tc.load_scenario("fished", {"community": keys, "grid": grid, "run.years": 2}))

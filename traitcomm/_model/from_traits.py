@@ -7,6 +7,7 @@ import numpy as np
 from traitcomm._arrays import FloatArray
 from traitcomm._biology import growth, theory
 from traitcomm._errors import InputError
+from traitcomm._model.differences import with_differences
 from traitcomm._model.grid import Grid, cells_to_reach, check_grid_size
 from traitcomm._model.model import (
     Derived,
@@ -37,7 +38,7 @@ def model_from_traits(scenario: TraitScenario) -> Model:
     r_max = _maximum_recruitment(scenario, w_inf, egg_weight, a)
     resource = _resource(scenario, resource_grid, w_cut)
     gears = [_selectivity(gear, grid, w_inf) for gear in scenario.gears.values()]
-    return Model(
+    model = Model(
         grid=grid,
         guilds=_guild(body, grid, h, gamma),
         groups=_groups(scenario, grid, w_inf, egg_weight, r_max),
@@ -56,6 +57,7 @@ def model_from_traits(scenario: TraitScenario) -> Model:
             "r_max": Derived(r_max, "maximum recruitment", "1/m3/year"),
         },
     )
+    return with_differences(model, scenario.community)
 
 
 def asymptotic_weights(community: Community) -> FloatArray:

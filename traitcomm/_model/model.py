@@ -131,6 +131,7 @@ class Model(_Frozen):
     # Optional arrays (guild, cell), which stages take by name. `external_food` is in g/year.
     terms: dict[str, FloatArray] = field(default_factory=dict)
     attachments: tuple[Attachment, ...] = ()
+    switching: float = 0.0  # its strength; each group then needs a guild of its own
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from traitcomm._errors import warn
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.gears import Gear
+from traitcomm._scenario.interaction import Interaction
 from traitcomm._scenario.keys import existing_key
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Expansion, GridSection
@@ -37,6 +38,13 @@ class Community(Strict):
     conventions: Literal["figures", "table"] = Field(
         "figures", description="Follow the book's figures, or its Table C.1"
     )
+    pace: tuple[Positive, ...] | None = Field(
+        None, description="Each group's factor on intake, clearance and metabolism. Default: 1"
+    )
+    interaction: Interaction | None = Field(
+        None, description="Weights on prey groups, a row for each predator; or a seed. Default: 1"
+    )
+    switching: float = Field(0.0, ge=0, le=100, description="Strength of switching to common prey")
 
     @model_validator(mode="before")
     @classmethod
@@ -66,8 +74,13 @@ class Community(Strict):
             raise BadKey("r_max", "give either r_max or k_rmax")
         if self.r_max is None and count == 1:
             raise BadKey("r_max", "is required for a single group, which has no width in W∞")
-        if self.r_max is not None and len(self.r_max) != count:
-            raise BadKey("r_max", f"has {len(self.r_max)} values for {count} groups")
+        lists: dict[str, Any] = {"r_max": self.r_max, "pace": self.pace}
+        if isinstance(rows := self.interaction, tuple):
+            lists |= {"interaction": rows} | {f"interaction.{i}": x for i, x in enumerate(rows)}
+        for key, values in lists.items():
+            if values is not None and len(values) != count:
+                entries = "rows" if key == "interaction" else "values"
+                raise BadKey(key, f"has {len(values)} {entries} for {count} groups")
         return self
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._solve.compiled import products, rates
+from traitcomm._solve.compiled import products, rates, switching
 from traitcomm._solve.compiled.jit import Call
 from traitcomm._solve.compiled.lanes import aligned_zeros
 from traitcomm._solve.engine import Calls, Engine, padded_rows, row_table
@@ -28,6 +28,7 @@ class Rate(NamedTuple):
 _GUILD, _GROUP = ("guild", "w"), ("group", "w")
 RATES = {
     "effort": Rate(("gear",), "fishing effort", "year-1"),
+    "vulnerability": Rate(_GROUP, "abundance as predators see it, over the true one", "1"),
     "clearance": Rate(_GUILD, "clearance rate", "m3 year-1"),
     "encounter": Rate(_GUILD, "food encountered", "g year-1"),
     "max_intake": Rate(_GUILD, "maximum intake", "g year-1"),
@@ -154,6 +155,25 @@ def _forced(engine: Engine, name: str, factor: FloatArray) -> Call:
     )
 
 
+def _vulnerability(engine: Engine) -> tuple[Calls, Calls, Calls]:
+    """The stages that find it, that apply it to food, and that apply it to predation."""
+    model, groups, ones = engine.model, engine["groups"], np.ones_like(engine["vulnerability"])
+    engine["vulnerability"][:] = ones
+    if model.switching:
+        choosing = switching.switch_prey(strength=float(model.switching))
+    elif any(attachment.link == "vulnerability" for attachment in model.attachments):
+        choosing = products.multiply(first=ones, second=ones, product="vulnerability", rows=groups)
+    else:
+        return [], [], []
+    assert np.array_equal(engine["guild"], np.arange(groups))
+    engine.add("seen_numbers", groups, engine["cells"])
+    seeing, hiding = (
+        products.multiply(first="vulnerability", second=source, product=target, rows=groups)
+        for source, target in (("numbers", "seen_numbers"), ("predation_mortality",) * 2)
+    )
+    return [choosing], [seeing], [hiding]
+
+
 def _from_state(engine: Engine) -> Links:
     groups, guilds, cells = engine["groups"], engine["guilds"], engine["cells"]
     engine.add("leaving", groups, cells)
@@ -177,10 +197,14 @@ def _from_state(engine: Engine) -> Links:
     if "external_food" in engine.model.terms:
         encounter.append(products.add_rows(source="external_food", target="encounter", rows=guilds))
     reach = np.full(groups, cells) if engine.model.attachments else "reach"
+    choosing, seeing, hiding = _vulnerability(engine)
+    seen = "seen_numbers" if seeing else "guild_numbers"
     return {
+        "vulnerability": choosing,
         "prey": [
             *summing,
-            products.mix(shares="diet", rows="guild_numbers", mixed="edible_numbers", **square),
+            *seeing,
+            products.mix(shares="diet", rows=seen, mixed="edible_numbers", **square),
             rates.gather_prey(),
         ],
         "food": [to_food],
@@ -189,7 +213,8 @@ def _from_state(engine: Engine) -> Links:
         "energy": [rates.digest()],
         "risk": [rates.hunt(), to_risk],
         "predation_mortality": [
-            products.mix(shares="exposure", rows=fish_risk, mixed="predation_mortality", **square)
+            products.mix(shares="exposure", rows=fish_risk, mixed="predation_mortality", **square),
+            *hiding,
         ],
         "resource_mortality": [
             products.mix(

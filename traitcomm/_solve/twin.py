@@ -52,7 +52,8 @@ class Twin:
         metabolism = factors.get("metabolism", 1) * guilds.metabolism
         numbers = self.membership @ state.abundance * dw
 
-        fish_prey = guilds.diet @ numbers * w
+        vulnerability = self._switched(state.abundance)
+        fish_prey = guilds.diet @ (self.membership @ (vulnerability * state.abundance)) * dw * w
         resource_prey = np.outer(
             guilds.resource_diet, state.resource * resource_grid.w * resource_grid.dw
         )
@@ -77,6 +78,7 @@ class Twin:
             "predation_mortality": guilds.diet.T @ (pressure @ self.fish_kernel)[:, 0],
         }
         rates = {name: values[groups.guild] for name, values in by_guild.items()}
+        rates["predation_mortality"] *= vulnerability
 
         effort, deadly = self.schedule.effort[row], factors.get("background_mortality", np.ones(1))
         deadly = deadly[groups.guild] if len(deadly) > 1 else deadly
@@ -87,6 +89,7 @@ class Twin:
         rates["growth"] = (1 - groups.allocation) * rates["energy"]
         eggs = groups.eggs_per_gram * ((rates["reproduction"] * state.abundance) @ dw)
         return rates | {
+            "vulnerability": vulnerability,
             "egg_production": eggs,
             "recruitment": np.ravel(factors.get("recruitment_factor", 1)) * self._recruits(eggs),
             "resource_mortality": guilds.resource_diet @ (pressure @ self.resource_kernel)[:, 0],
@@ -180,6 +183,14 @@ class Twin:
             numbers[:, j] = np.where((place >= 0) & (j <= last), n, 0)
             flux[:, j] = leaving * numbers[:, j] * (j <= last)
         return numbers, flux
+
+    def _switched(self, abundance: FloatArray) -> FloatArray:
+        strength, everyone = self.model.switching, abundance.sum(axis=0)
+        if not strength:
+            return np.ones_like(abundance)
+        with np.errstate(invalid="ignore"):
+            shares = np.where(everyone > 0, abundance / everyone, 1 / len(abundance))
+        return shares**strength / (shares ** (1 + strength)).sum(axis=0)
 
     def _recruits(self, eggs: FloatArray) -> FloatArray:
         groups = self.model.groups

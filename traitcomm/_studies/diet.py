@@ -34,12 +34,13 @@ def diet(
     rates = {name: values[0] for name, values in record.items()}
     numbers = rates["abundance"] * grid.dw
     fish = numbers * grid.w
+    seen = fish * rates["vulnerability"]
     resource = rates["resource"] * model.resource.grid.w * model.resource.grid.dw
     fish_kernel, resource_kernel = model.dense_kernels()
     choice, resource_choice = guilds.diet[:, guild], guilds.resource_diet[:, None]
 
     # Food by (guild, predator cell), and the volume that each fish clears of it.
-    fish_food = fish_kernel @ fish.T * choice[:, None]
+    fish_food = fish_kernel @ seen.T * choice[:, None]
     resource_food = resource_kernel @ resource * resource_choice
     cleared = (1 - rates["feeding_level"]) * rates["clearance"]
     pressure = cleared * numbers
@@ -47,14 +48,15 @@ def diet(
     resource_risk = np.array(
         [row @ resource_kernel[own] for row, own in zip(pressure, guild, strict=True)]
     )
-    eaten = fish_risk[:, None] * choice[guild, :, None] * fish
+    eaten = fish_risk[:, None] * choice[guild, :, None] * seen
     grazed = resource_risk * resource_choice[guild] * resource
-    levels = _trophic_levels(model, fish_kernel, fish, resource_food, resource_level)[guild]
+    levels = _trophic_levels(model, fish_kernel, seen, resource_food, resource_level)[guild]
     with np.errstate(invalid="ignore"):
         mean_level = np.nansum(levels * fish, axis=1) / fish.sum(axis=1)
 
     found: dict[str, tuple[str | tuple[str, ...], FloatArray, str, str]] = {
         "flow": (("group", "prey"), eaten.sum(axis=2), "fish eaten by the whole group", _FLOW),
+        "interaction": (("group", "prey"), choice[guild], "weight given to a prey group", "1"),
         "resource_flow": ("group", grazed.sum(axis=1), "resource eaten by the group", _FLOW),
         "mean_trophic_level": ("group", mean_level, "trophic level, weighted by biomass", "1"),
         "flow_by_size": (("group", "prey", "w"), eaten, "fish eaten", _FLOW),
