@@ -27,7 +27,10 @@ def march(engine: Engine, **arguments: Any) -> Call:
     arguments = {"before": "numbers"} | arguments
     if not engine.model.second_order:
         return upwind.march_upwind(**arguments)
-    engine.add("flux", engine["groups"], engine["cells"])
+    if "legs" not in engine.values:
+        row_length = engine.add("flux", engine["groups"], engine["cells"]).shape[1]
+        engine.values["legs"] = second_order.relay(engine["entry"], engine["reach"], row_length)
+        engine.add("carried", 2, engine["groups"])
     return second_order.march_second_order(**arguments)
 
 

@@ -17,6 +17,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from traitcomm._arrays import FloatArray
+from traitcomm._solve.compiled.jit import kernel
 
 WIDTH = 8
 # Dying groups are set to 0 below this. Denormal numbers, or squares that are, would be very slow.
@@ -54,6 +55,7 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 _LANES = _LanesType()
+_PLACES = types.UniTuple(types.int64, WIDTH)
 
 
 def _pick(builder: Any, first: Any, second: Any, indices: list[int]) -> Any:
@@ -125,14 +127,76 @@ def filled(_: Any, value: Any) -> Any:
 
 
 @_operation
-def where_below(_: Any, value: Any, limit: Any, replacement: Any) -> Any:
-    """`replacement` where value < limit, else the value. NaN stays NaN."""
+def if_below(_: Any, value: Any, limit: Any, then: Any, otherwise: Any) -> Any:
+    """`then` where value < limit. A NaN is not below anything."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        value, limit, replacement = (_as_vector(builder, argument) for argument in arguments)
-        return builder.select(builder.fcmp_ordered("<", value, limit), replacement, value)
+        value, limit, then, otherwise = (_as_vector(builder, argument) for argument in arguments)
+        return builder.select(builder.fcmp_ordered("<", value, limit), then, otherwise)
 
-    return _LANES(_LANES, types.float64, types.float64), lower
+    return _LANES(value, limit, then, otherwise), lower
+
+
+@kernel
+def where_below(value: Lanes, limit: float, replacement: float) -> Lanes:
+    return if_below(value, limit, replacement, value)
+
+
+@_operation
+def all_below(_: Any, value: Any, limit: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(WIDTH))
+        return builder.icmp_signed("==", bits, bits.type(-1))
+
+    return types.boolean(_LANES, _LANES), lower
+
+
+@_operation
+def square_root(_: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        shape = ir.FunctionType(_VECTOR, [_VECTOR])
+        root = cgutils.get_or_insert_function(builder.module, shape, f"llvm.sqrt.v{WIDTH}f64")
+        return builder.call(root, arguments)
+
+    return _LANES(_LANES), lower
+
+
+@_operation
+def eight_from(_: Any, row: Any, start: Any) -> Any:
+    """Whole numbers, as places for `gather` and `scatter`."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.gep(arguments[0], [arguments[1]])
+        return builder.load(builder.bitcast(first, context.get_value_type(_PLACES).as_pointer()))
+
+    return _PLACES(row, types.intp), lower
+
+
+def _scattered(builder: Any, row: Any, places: Any, shift: Any) -> list[Any]:
+    start = builder.gep(row, [shift])
+    return [builder.gep(start, [builder.extract_value(places, lane)]) for lane in range(WIDTH)]
+
+
+@_operation
+def gather(_: Any, row: Any, places: Any, shift: Any) -> Any:
+    """row[places + shift]. Single loads are quicker than the processor's own gather."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value = ir.Constant(_VECTOR, None)
+        for lane, address in enumerate(_scattered(builder, *arguments)):
+            value = builder.insert_element(value, builder.load(address), cgutils.int32_t(lane))
+        return value
+
+    return _LANES(row, _PLACES, types.intp), lower
+
+
+@_operation
+def scatter(_: Any, row: Any, places: Any, shift: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        for lane, address in enumerate(_scattered(builder, *arguments[:3])):
+            builder.store(builder.extract_element(arguments[3], cgutils.int32_t(lane)), address)
+
+    return types.void(row, _PLACES, types.intp, _LANES), lower
 
 
 @_operation

@@ -3,43 +3,76 @@
 The flux out of cell j is c_j n_j · 2 n_j / (n_j + n_(j-1)): the numbers extrapolated to the cell's
 upper edge, by a factor that stays within (0, 2). It looks only at smaller fish, so an implicit step
 is one quadratic for each cell, from small to large. See docs/numerics.md.
+
+Each cell waits for the one below, so here the lanes hold eight groups. They take turns as `relay`
+plans, and `carried` holds what each group hands on to its next cell.
 """
 
-import math
+import numpy as np
 
-from traitcomm._solve.compiled.jit import Ints, Matrix, Stage, Vector
-from traitcomm._solve.compiled.lanes import NEGLIGIBLE
+from traitcomm._arrays import IntArray
+from traitcomm._solve.compiled.jit import Ints, Matrix, Stage, Vector, kernel
+from traitcomm._solve.compiled.lanes import (
+    NEGLIGIBLE,
+    WIDTH,
+    Lanes,
+    all_below,
+    eight_from,
+    gather,
+    if_below,
+    scatter,
+    square_root,
+    where_below,
+)
+
+_KEPT_DIGITS = 1e-3
+_LEG = 2 + 2 * WIDTH
+
+
+def relay(entry: IntArray, reach: IntArray, row_length: int) -> IntArray:
+    """Legs that cover every cell, ending with zeros. Each gives its length, whether its cells are
+    among the first two, eight groups and their places. A spare lane repeats another's work."""
+    cell, legs = entry.tolist(), []
+    for near, stops in ((1, np.minimum(entry + 2, reach).tolist()), (0, reach.tolist())):
+        waiting = sorted(range(len(cell)), key=lambda group: cell[group] - stops[group])[::-1]
+        running: list[int] = []
+        while True:
+            running = [group for group in running if cell[group] < stops[group]]
+            while waiting and len(running) < WIDTH:
+                running.append(waiting.pop())
+            if not running:
+                break
+            length = min(stops[group] - cell[group] for group in running)
+            lanes = (running * WIDTH)[:WIDTH]
+            if length:
+                legs += [length, near, *lanes, *(g * row_length + cell[g] for g in lanes)]
+            for group in running:
+                cell[group] += length
+    return np.array([*legs, 0], dtype=np.int64)
 
 
 @Stage
 def march_second_order(
-    before: Matrix, leaving: Matrix, mortality: Matrix, recruitment: Vector, per_dt: Vector,
-    numbers: Matrix, flux: Matrix, entry: Ints, reach: Ints, groups: int, cells: int,
+    before: Vector, leaving: Vector, mortality: Vector, recruitment: Vector, per_dt: Vector,
+    numbers: Vector, flux: Vector, carried: Matrix, legs: Ints, groups: int,
 ) -> None:  # fmt: skip
     """An implicit step; at `per_dt` = 0, the steady spectrum."""
-    # Groups are the inner loop, so that their square roots overlap.
-    for j in range(cells):
-        for group in range(groups):
-            if j < entry[group] or j >= reach[group]:
-                continue
-            speed, dying = leaving[group][j], mortality[group][j] + NEGLIGIBLE
-            inflow = recruitment[group] if j == entry[group] else flux[group][j - 1]
-            supply, loss = per_dt[group] * before[group][j] + inflow, per_dt[group] + dying
-            if j <= entry[group] + 1:
-                # No whole cell lies below, so extrapolate by the mortality over half a cell.
-                passing = speed * speed / (speed + dying / 2)
-                n = supply / (loss + passing)
-            else:
-                below = numbers[group][j - 1]
-                linear = loss * below - supply
-                root = math.sqrt(abs(linear * linear + 4 * (loss + speed) * supply * below))
-                if linear > 0:
-                    n = 2 * supply * below / (root + linear)
-                else:
-                    n = (root - linear) / (2 * (loss + speed))
-                passing = speed * n / (n + below + NEGLIGIBLE)
-            n = 0.0 if n < NEGLIGIBLE else n
-            numbers[group][j], flux[group][j] = n, passing * n
+    for group in range(groups):
+        carried[0][group] = recruitment[group]
+    leg = 0
+    while legs[leg]:
+        near, who, at = legs[leg + 1], eight_from(legs, leg + 2), eight_from(legs, leg + 2 + WIDTH)
+        kept, n = gather(per_dt, who, 0), gather(carried[1], who, 0)
+        passed = gather(carried[0], who, 0)
+        for j in range(legs[leg]):
+            supply = kept * gather(before, at, j) + passed
+            speed, dying = gather(leaving, at, j), gather(mortality, at, j)
+            n, passed = _implicit(near, supply, n, kept, speed, dying)
+            scatter(numbers, at, j, n)
+            scatter(flux, at, j, passed)
+        scatter(carried[0], who, 0, passed)
+        scatter(carried[1], who, 0, n)
+        leg += _LEG
 
 
 @Stage
@@ -51,12 +84,45 @@ def extrapolate(
 
     `exposed` is then the numbers on which mortality has acted.
     """
+    years = span[0]
     for group in range(groups):
-        inflow = recruitment[group]
+        old, own, dying, passed = before[group], numbers[group], mortality[group], flux[group]
+        inflow, acted_on = recruitment[group], exposed[group]
         for j in range(entry[group], reach[group]):
-            n = numbers[group][j]
-            taken = span[0] * (flux[group][j] + mortality[group][j] * n)
-            available = before[group][j] + span[0] * inflow
-            share = available / taken if taken > available else 1.0
-            numbers[group][j] = 0.0 if taken > available else available - taken
-            exposed[group][j], inflow = share * n, share * flux[group][j]
+            n, outflow = own[j], passed[j]
+            taken, available = years * (outflow + dying[j] * n), old[j] + years * inflow
+            if taken > available:
+                own[j], acted_on[j], inflow = (
+                    0.0,
+                    available / taken * n,
+                    available / taken * outflow,
+                )
+            else:
+                own[j], acted_on[j], inflow = available - taken, n, outflow
+
+
+@kernel
+def _implicit(
+    near: int, supply: Lanes, below: Lanes, kept: Lanes, speed: Lanes, dying: Lanes
+) -> tuple[Lanes, Lanes]:
+    """The numbers n and flux at which supply = (kept + dying) n + flux."""
+    dying = dying + NEGLIGIBLE
+    loss = kept + dying
+    if near:
+        # No whole cell lies below, so extrapolate by the mortality over half a cell.
+        passing = speed * speed / (speed + 0.5 * dying)
+        n = where_below(supply / (loss + passing), NEGLIGIBLE, 0.0)
+        return n, passing * n
+    twice = 2.0 * (loss + speed)
+    linear = loss * below - supply
+    root = square_root(linear * linear + (2.0 * twice * below) * supply)
+    # The next cell need not wait for a division, unless these differences lose digits.
+    n = (root - linear) * (1.0 / twice)
+    flux = supply - loss * n
+    if all_below(_KEPT_DIGITS * below + NEGLIGIBLE, n) and all_below(_KEPT_DIGITS * supply, flux):
+        return n, flux
+    root = if_below(0.0, root, root, 0.0)
+    top = if_below(0.0, linear, 2.0 * supply * below, root - linear)
+    bottom = if_below(0.0, linear, root + linear, twice)
+    n = where_below(top / bottom, NEGLIGIBLE, 0.0)
+    return n, top / (top + (below + NEGLIGIBLE) * bottom) * speed * n
