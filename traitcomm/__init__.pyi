@@ -16,6 +16,7 @@ from ._scenario.loading import load_scenario as load_scenario
 from ._scenario.schema import Scenario as Scenario
 from ._solve.stepping import Progress as Progress
 from ._studies.calibration import calibrate as calibrate
+from ._studies.caveats import caveats as caveats
 from ._studies.comparison import compare as compare
 from ._studies.convergence import converge as converge
 from ._studies.diet import diet as diet

@@ -16,6 +16,11 @@ def cell_text(value: object) -> str:
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
+def percent(share: float, sign: str = "") -> str:
+    digits = 3 if abs(share) >= 0.1 else 2
+    return f"{float(f'{100 * share:.{digits}g}'):{sign}g}%"
+
+
 def is_numeric(column: Sequence[str]) -> bool:
     """Whether a column of cell texts holds numbers, and so is set right."""
     numbers = sum(bool(re.match(r"[-+]?\d|-$", text)) for text in column)

@@ -16,9 +16,9 @@ class Kind:
     """One row of `KINDS`.
 
     The `summary` module has `summary_tables(result)`. It may have `summary_title`, `remarks`
-    (sentences that follow the tables) and `summary_values` (for JSON). The `figure` module, in
-    `plots`, has `figure(result)`. With `help`, the function `tc.KIND(result, time)` becomes the
-    command `traitcomm KIND`.
+    (sentences that follow the tables), `caveats` (such sentences that the figure must carry too)
+    and `summary_values` (for JSON). The `figure` module, in `plots`, has `figure(result)`. With
+    `help`, the function `tc.KIND(result, time)` becomes the command `traitcomm KIND`.
     """
 
     name: str
@@ -34,11 +34,21 @@ class Kind:
     def title(self, result: Any) -> str:
         return self._call("summary_title", result, str(result.attrs.get("title", "")))
 
+    def conditions(self, result: Any) -> str:
+        """What was run, to go under the title."""
+        return _caveats().conditions(result)
+
+    def caveats(self, result: Any) -> list[str]:
+        """Why the result may mislead. Summaries, figures and reports all show these."""
+        return _caveats().caveats(result) + self._call("caveats", result, [])
+
     def tables(self, result: Any, **options: Any) -> list[Table]:
         return self._call("summary_tables", result, [], **options)
 
     def remarks(self, result: Any) -> list[str]:
-        return self._call("remarks", result, [])
+        """All that follows the tables: caveats, the kind's own remarks, and the grid's error."""
+        own, grid = self._call("remarks", result, []), _caveats().grid_note(result)
+        return [*self.caveats(result), *own, *filter(None, [grid])]
 
     def values(self, result: Any) -> Any:
         """By default, all that is not resolved by size."""
@@ -47,7 +57,16 @@ class Kind:
             for name, values in result.variables.items()
             if not {"w", "w_resource"} & set(values.dims)
         }
-        return self._call("summary_values", result, {"title": self.title(result), **plain})
+        values = self._call("summary_values", result, {"title": self.title(result), **plain})
+        if not isinstance(values, dict):
+            return values
+        accuracy = {name: value for name, value in result.attrs.items() if name[:5] == "grid_"}
+        notes = {"conditions": self.conditions(result), "caveats": self.caveats(result)}
+        return values | accuracy | {name: note for name, note in notes.items() if note}
+
+
+def _caveats() -> Any:
+    return importlib.import_module("traitcomm._studies.caveats")
 
 
 KINDS = {

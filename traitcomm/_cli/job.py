@@ -83,7 +83,8 @@ class Job:
         if self.as_json:
             print_json(kind.values(result))
             return
-        print_tables(kind.tables(result, **table_options), kind.title(result))
+        heading = "\n".join(filter(None, (kind.title(result), kind.conditions(result))))
+        print_tables(kind.tables(result, **table_options), heading)
         if remarks := kind.remarks(result):
             print_text("\n".join(["", *remarks]))
 

@@ -57,5 +57,7 @@ def _resolve(
     from traitcomm._studies.description import describe, description_tables
 
     scenario = load_scenario(source, overrides)
+    if (title := scenario._overrides.title(scenario.title)) != scenario.title:
+        scenario = scenario.with_values({"title": title})
     description = describe(scenario)
     return scenario.to_dict(), description, description_tables(description)

@@ -39,6 +39,7 @@ def report(source: ScenarioSource, path: PathLike) -> None:
     version = result.attrs.get("traitcomm_version")
     body = [
         element("p", f"{name}, computed by traitcomm {version}", "subtitle"),
+        *(element("p", line, "subtitle") for line in [kind.conditions(result)] if line),
         *(element("p", note, "note") for note in notes),
         *tables(kind.tables(result)),
         *picture(png.getvalue()),

@@ -76,4 +76,6 @@ def coordinates(model: Model) -> dict[str, xr.Variable]:
 
 
 def attributes(kind: str, scenario: Scenario) -> dict[str, Any]:
-    return provenance(kind, scenario.title, scenario.to_json()) | {"scheme": scenario.grid.scheme}
+    overrides = scenario._overrides
+    found = provenance(kind, overrides.title(scenario.title), scenario.to_json())
+    return found | {"scheme": scenario.grid.scheme} | overrides.attributes()

@@ -8,12 +8,13 @@ import xarray as xr
 from traitcomm._errors import InputError, naming
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model, State
-from traitcomm._model.schedule import run_schedule, steady_schedule
+from traitcomm._model.schedule import Schedule, run_schedule, steady_schedule
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.reopen import result_of, state_at, state_label
 from traitcomm._results.variables import standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
+from traitcomm._solve.engine import Engine
 from traitcomm._solve.stepping import Record, rates_in
 
 
@@ -24,6 +25,22 @@ class Situation(NamedTuple):
     model: Model
     record: Record  # of one save
     label: str
+
+
+class Placed(NamedTuple):
+    """One state of a result in its Model, under the forcing of that moment."""
+
+    scenario: Scenario
+    model: Model
+    schedule: Schedule  # of one row
+    state: State
+    moment: float | None  # None in a steady state
+    labelled: xr.Dataset  # the state as the result has it, in the Model's order
+
+    def engine(self) -> Engine:
+        engine = Engine(self.model, self.schedule)
+        engine.state = self.state
+        return engine
 
 
 def rates(source: ScenarioSource, time: float | None = None) -> xr.Dataset:
@@ -41,6 +58,13 @@ def rates(source: ScenarioSource, time: float | None = None) -> xr.Dataset:
 
 
 def situation(result: xr.Dataset, time: float | None = None) -> Situation:
+    at = placed(result, time)
+    with naming(result.encoding.get("source", "the result")):
+        record = rates_in(at.model, at.schedule, at.state, at.moment or 0.0)
+    return Situation(at.scenario, at.model, record, state_label(at.labelled))
+
+
+def placed(result: xr.Dataset, time: float | None = None) -> Placed:
     """The one way back from a result to its Model. The result may have been reordered."""
     state, scenario = state_at(result, time), load_scenario(result)
     model, name = build_model(scenario), result.encoding.get("source", "the result")
@@ -54,9 +78,7 @@ def situation(result: xr.Dataset, time: float | None = None) -> Situation:
     if "effort" in state and state.effort.shape == schedule.effort[0].shape:
         schedule = schedule._replace(effort=state.effort.values[None].astype(float))
     own = State(state.abundance.values.copy(), state.resource.values.copy())
-    with naming(name):
-        record = rates_in(model, schedule, own, moment or 0.0)
-    return Situation(scenario, model, record, state_label(state))
+    return Placed(scenario, model, schedule, own, moment, state)
 
 
 def rows_in_model(result: xr.Dataset, model: Model) -> list[int]:

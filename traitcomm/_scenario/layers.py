@@ -10,6 +10,7 @@ from typing import Any
 from traitcomm._errors import InputError, warn
 from traitcomm._limits import MAX_NESTING
 from traitcomm._scenario.keys import KeyPath, existing_key, is_section, join_key, split_key
+from traitcomm._scenario.overrides import Overrides
 from traitcomm._scenario.sweep_layers import flattened, merged_sweep, without_key
 from traitcomm._scenario.toml_files import read_chain
 
@@ -38,6 +39,7 @@ class Layers:
 
     name: str
     data: dict[str, Any] = field(default_factory=dict)
+    overrides: Overrides = field(default_factory=Overrides)
     _origins: dict[KeyPath, str] = field(default_factory=dict)
 
     def origin(self, path: KeyPath) -> str:
@@ -49,6 +51,7 @@ class Layers:
 
     def add(self, layer: Mapping[str, Any], origin: str) -> None:
         """Merge a nested table over what is there."""
+        self.overrides = self.overrides.after_layer(self.name, layer, self.data)
         sweep = existing_key(layer, "sweep")
         self._merge(self.data, {key: layer[key] for key in layer if key != sweep}, (), origin)
         if sweep in layer:
@@ -62,6 +65,7 @@ class Layers:
             if len(path) > MAX_NESTING:
                 raise InputError(f"{origin}: {key:.60}: has too many parts.")
             self._set(path, plain(value), origin)
+        self.overrides = self.overrides.updated(self.name, overrides)
 
     def _set(self, path: KeyPath, value: Any, origin: str) -> None:
         if path[0].casefold() == "sweep":

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from traitcomm._errors import InputError
 from traitcomm._files.text import is_netcdf
 from traitcomm._scenario.layers import Layers, plain, read_layers
+from traitcomm._scenario.overrides import Overrides
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.traits import TraitScenario
 
@@ -69,4 +70,4 @@ def _layers_of_result(result: Any) -> Layers:
         data = None
     if not isinstance(data, dict) or not data:
         raise InputError(f"{name}: holds no scenario that could be run again.")
-    return Layers(name, data)
+    return Layers(name, data, Overrides.of_result(result))

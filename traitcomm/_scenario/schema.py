@@ -10,6 +10,7 @@ from traitcomm._errors import InputError, suggest
 from traitcomm._files.names import find_name
 from traitcomm._scenario.keys import KeyPath, join_key, split_key
 from traitcomm._scenario.layers import Layers, plain
+from traitcomm._scenario.overrides import Overrides
 from traitcomm._scenario.sections import Forcing, GridSection, Noise, Run
 from traitcomm._scenario.series import YearlyValue
 from traitcomm._scenario.strict import Strict, validate
@@ -34,6 +35,7 @@ class Scenario(Strict):
     sweep: SweepSection | None = None
 
     _name: str = PrivateAttr("scenario")
+    _overrides: Overrides = PrivateAttr(Overrides())
 
     @property
     def name(self) -> str:
@@ -51,7 +53,7 @@ class Scenario(Strict):
 
     def with_values(self, overrides: Mapping[str, Any]) -> Self:
         """A checked copy with some dotted keys changed. None restores a key's default."""
-        layers = Layers(self.name, self.to_dict())
+        layers = Layers(self.name, self.to_dict(), self._overrides)
         layers.override(overrides)
         return self._from_layers(layers)
 
@@ -109,7 +111,7 @@ class Scenario(Strict):
     @classmethod
     def _from_layers(cls, layers: Layers) -> Self:
         scenario = validate(cls, layers.data, layers.origin)
-        scenario._name = layers.name
+        scenario._name, scenario._overrides = layers.name, layers.overrides
         return scenario
 
     @model_validator(mode="after")

@@ -60,10 +60,12 @@ def _group_table(state: xr.Dataset) -> Table:
     columns: dict[str, list[object]] = {group_heading(state): [*group_labels(state), "Total"]}
     if has_species(state):
         columns["W∞ (g)"] = [*(f"{weight:.6g}" for weight in state.w_inf.values), ""]
-    for name, label in AMOUNTS.items():
-        columns[heading(state[name], label)] = [*state[name].values, state[name].values.sum()]
-    columns["R0"] = [*state.r0.values, ""]
     excluded = excluded_groups(state)
+    for name, label in AMOUNTS.items():
+        # What a run leaves of an excluded group is only a number on its way to 0.
+        values = np.where(excluded, math.nan, state[name].values)
+        columns[heading(state[name], label)] = [*values, state[name].values.sum()]
+    columns["R0"] = [*state.r0.values, ""]
     if excluded.any():
         columns["Status"] = [*("excluded" if lost else "" for lost in excluded), ""]
     rows = list(zip(*columns.values(), strict=True))
@@ -102,19 +104,17 @@ def _verdict(result: xr.Dataset) -> str:
     if result.stable:
         years = float(result.return_time)
         return f"{solved}\nStable: a disturbance shrinks by e in {years:.3g} years{swing}."
-    unstable = f"{solved}\nUNSTABLE: a disturbance grows{swing}."
     match str(result.long_run.values) if "long_run" in result else None:
         case "periodic":
-            return f"{unstable} A run cycles every {float(result.cycle_period):.4g} years."
+            return f"{solved}\nA run cycles every {float(result.cycle_period):.4g} years."
         case "irregular":
-            return f"{unstable} A run neither settles nor repeats itself."
+            return f"{solved}\nA run neither settles nor repeats itself."
         case "settles":
             return (
-                f"{unstable}\nA run does settle: either run.dt damps the swing, or it ends at "
+                f"{solved}\nA run does settle: either run.dt damps the swing, or it ends at "
                 "another equilibrium, which run.initial set to that run will give."
             )
-    outcome = "moves away" if math.isnan(period) else "cycles"
-    return f"{unstable} The community {outcome}; --stability measures how."
+    return f"{solved}\n--stability measures what a run does instead."
 
 
 def _mode_table(result: xr.Dataset) -> Table:

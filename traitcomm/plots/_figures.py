@@ -1,6 +1,7 @@
 """Whole figures: the standard one of any result, and how panels are put together."""
 
 import importlib
+import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -10,14 +11,26 @@ from matplotlib.figure import Figure
 
 from traitcomm._kinds import kind_of
 from traitcomm.plots._groups import add_key
-from traitcomm.plots._style import letter, panels
+from traitcomm.plots._style import letter, literal, panels
 
 Panel = Callable[..., Axes]
+_LETTERS_PER_INCH = 14
+_MOST_CAVEATS = 6
+_CAVEAT_COLOUR = "#9C3A00"
 
 
 def overview(result: xr.Dataset) -> Figure:
     """The standard figure for any result, as `--plot` draws it."""
-    return importlib.import_module(f"traitcomm.plots.{kind_of(result).figure}").figure(result)
+    kind = kind_of(result)
+    figure = importlib.import_module(f"traitcomm.plots.{kind.figure}").figure(result)
+    letters = int(figure.get_figwidth() * _LETTERS_PER_INCH)
+    if conditions := kind.conditions(result):
+        line = literal(textwrap.fill(conditions, int(0.75 * letters), max_lines=2))
+        figure.suptitle(f"{figure.get_suptitle()}\n{line}".strip())
+    if caveats := kind.caveats(result):
+        lines = (textwrap.fill(note, letters, max_lines=3) for note in caveats[:_MOST_CAVEATS])
+        figure.supxlabel(literal("\n".join(lines)), fontsize="small", color=_CAVEAT_COLOUR)
+    return figure
 
 
 def compose(

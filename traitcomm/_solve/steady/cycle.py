@@ -8,14 +8,12 @@ import numpy as np
 from traitcomm._arrays import FloatArray
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import Schedule
-from traitcomm._scenario.timeline import Timeline
 from traitcomm._solve.engine import Engine
-from traitcomm._solve.stepping import Progress, integrate
+from traitcomm._solve.motion import followed
+from traitcomm._solve.stepping import Progress
 
 _STRETCH_YEARS = 200.0
 _MAX_STRETCHES = 30
-_SAMPLE_YEARS = 0.1
-_VALUES_AT_ONCE = 2_000_000
 _AT_REST = 1e-6  # relative range
 _REPEATS = 0.01  # of the range
 _STEADY_RANGE = 1e-3
@@ -35,16 +33,9 @@ def follow_long_run(
     model: Model, schedule: Schedule, dt: float, progress: Progress | None = None
 ) -> LongRun:
     """Run from the model's start until the motion repeats itself, or dies out."""
-    engine, mass = Engine(model, schedule), model.grid.w * model.grid.dw
-    steps_per_save = max(round(_SAMPLE_YEARS / dt), 1)
-    interval = steps_per_save * dt
-    saves = max(min(_VALUES_AT_ONCE // model.groups.maturity.size, 100), 1)
-    piece = Timeline(0.0, saves * interval, dt, saves * steps_per_save, steps_per_save)
-    pieces = max(round(_STRETCH_YEARS / piece.years), 1)
-    earlier_span = np.inf
+    engine, earlier_span = Engine(model, schedule), np.inf
     for stretch in range(_MAX_STRETCHES):
-        records = (integrate(engine, piece, names=["abundance"]) for _ in range(pieces))
-        biomass = np.concatenate([record["abundance"][1:] @ mass for record in records])
+        biomass, interval = followed(engine, dt, _STRETCH_YEARS)
         times = interval * np.arange(len(biomass))
         present = biomass[:, biomass.max(axis=0) > 1e-9 * biomass.max()]
         span = np.ptp(present, axis=0).max(initial=0.0)

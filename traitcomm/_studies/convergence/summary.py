@@ -4,7 +4,7 @@ import math
 
 import xarray as xr
 
-from traitcomm._display import Table
+from traitcomm._display import Table, percent
 from traitcomm._results.reopen import group_heading, group_labels
 from traitcomm._studies.summary import AMOUNTS
 
@@ -59,7 +59,4 @@ def _advice(study: xr.Dataset) -> Table:
 
 
 def _percent(share: float, sign: str = "") -> str | None:
-    if math.isnan(share):
-        return None
-    digits = 3 if abs(share) >= 0.1 else 2
-    return f"{100 * share:{sign}.{digits}g}%"
+    return None if math.isnan(share) else percent(share, sign)

@@ -1,0 +1,96 @@
+"""The lines that go with a result. Nothing here is worked out until somebody asks."""
+
+import json
+from typing import Any
+
+import xarray as xr
+
+from traitcomm._display import percent
+from traitcomm._errors import InputError
+from traitcomm._results.reopen import state_at
+from traitcomm._scenario.overrides import Overrides, listed
+from traitcomm._studies.caveats.settling import settling_notes
+
+_MOST_GEARS = 6
+_DEFAULT_GRIDS = (
+    {"scheme": "upwind", "expansion": 0.1},
+    {"scheme": "upwind", "cells": 100},
+)
+
+
+def caveats(result: xr.Dataset, time: float | None = None) -> list[str]:
+    """Sentences on why a result may mislead; none if it is settled and stable.
+
+    A run is judged at `time` (default: its end): it may still be moving, or cycle, or cycle only
+    because of its time step. An equilibrium may be unstable. What is made from a run or a steady
+    state, such as a diet or a comparison, keeps the caveats of that.
+
+    Example:
+        >>> tc.caveats(tc.simulate(tc.load_scenario("fished", {"run.years": 10})))
+    """
+    own = str(result.attrs.get("caveats", "")).splitlines()
+    if result.attrs.get("kind") not in ("run", "steady"):
+        return own
+    try:
+        return own + settling_notes(result, time)
+    except InputError:
+        if time is not None:
+            state_at(result, time)
+        return own  # Only a part of the community is left, which cannot be stepped on.
+
+
+def conditions(result: xr.Dataset) -> str:
+    """The line under a title: the efforts, and the overrides that the title does not give."""
+    parts = [str(result.attrs.get("fishing", "")) or _fishing(result)]
+    if assignments := Overrides.of_result(result).beside_title():
+        parts.append(f"Set: {listed(assignments)}")
+    return ". ".join(filter(None, parts))
+
+
+def carried(result: xr.Dataset, time: float | None = None) -> dict[str, str]:
+    """Attributes for whatever is made from one state of a run, or from a steady state."""
+    notes = {
+        "fishing": _fishing(state_at(result, time)),
+        "caveats": "\n".join(caveats(result, time)),
+    }
+    accuracy = {name: result.attrs[name] for name in result.attrs if name.startswith("grid_")}
+    return {name: text for name, text in notes.items() if text} | accuracy
+
+
+def grid_note(result: xr.Dataset) -> str:
+    """The error reached under `grid.tolerance`, or on a default grid the way to bound it."""
+    if "grid_error" in result.attrs:
+        error, tolerance = (percent(result.attrs[f"grid_{x}"]) for x in ("error", "tolerance"))
+        settings = result.attrs["grid_settings"]
+        return f"Numerical error: about {error}, within the tolerance of {tolerance} ({settings})."
+    grids = [scenario.get("grid") for scenario in _scenarios(result)]
+    if any(isinstance(grid, dict) and "tolerance" in grid for grid in grids):
+        return "grid.tolerance was not applied to this result, so its numerical error is unknown."
+    if result.attrs.get("kind") != "convergence" and any(x in _DEFAULT_GRIDS for x in grids):
+        return (
+            "On this default grid, figures can be off by tens of per cent: "
+            "--set grid.tolerance=0.01 keeps them within 1%."
+        )
+    return ""
+
+
+def _scenarios(result: xr.Dataset) -> list[dict[str, Any]]:
+    try:
+        stored = json.loads(result.attrs["scenario"])
+    except (KeyError, TypeError, ValueError):
+        return []
+    return [x for x in (stored if isinstance(stored, list) else [stored]) if isinstance(x, dict)]
+
+
+def _fishing(result: xr.Dataset) -> str:
+    """The efforts that acted, read from the result, since a control rule may have set them."""
+    effort = result.data_vars.get("effort")
+    if effort is None or "gear" not in effort.dims or set(effort.dims) - {"gear", "time"}:
+        return ""
+    if not effort.values.any():
+        return "No fishing"
+    texts = []
+    for gear, values in zip(effort.gear.values, effort.transpose("gear", ...).values, strict=True):
+        least, most = f"{values.min():.4g}", f"{values.max():.4g}"
+        texts.append(f"{gear} {least}" if least == most else f"{gear} from {least} to {most}")
+    return f"Effort: {listed(texts, _MOST_GEARS)}"

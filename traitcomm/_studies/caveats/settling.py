@@ -1,0 +1,132 @@
+"""Whether a run has settled and an equilibrium is stable, in words."""
+
+import dataclasses
+import hashlib
+import math
+
+import numpy as np
+import xarray as xr
+
+from traitcomm._arrays import BoolArray
+from traitcomm._display import percent
+from traitcomm._errors import NumericalError
+from traitcomm._model.schedule import run_schedule
+from traitcomm._results.rates import Placed, placed
+from traitcomm._results.reopen import group_labels, has_species, state_at
+from traitcomm._solve.motion import (
+    FOLLOWED_YEARS,
+    SETTLED,
+    Swing,
+    affordable_years,
+    drift,
+    followed,
+    lasting_swing,
+    settling_step,
+)
+from traitcomm._solve.steady.equilibrium import solve_steady
+from traitcomm._solve.steady.stability import leading_eigenvalues
+from traitcomm._studies.presence import excluded_groups
+
+_RECENT_YEARS = 10.0  # within which a change in forcing explains why a run still moves
+_REMEMBERED = 16
+# A summary, its figure and its report all ask, and an unsettled state takes a while to judge.
+_known: dict[bytes, list[str]] = {}
+
+
+def settling_notes(result: xr.Dataset, time: float | None) -> list[str]:
+    state = state_at(result, time)
+    if "stable" in state:
+        return _instability(bool(state.stable), float(state.period))
+    moment = state.coords["time"].values if "time" in state.coords else None
+    identity = f"{state.attrs.get('scenario')} {moment}".encode()
+    key = hashlib.sha256(identity + state.abundance.values.tobytes()).digest()
+    if (notes := _known.get(key)) is None:
+        at = placed(result, time)
+        try:
+            notes = _of_equilibrium(at) if at.moment is None else _of_run(at)
+        except NumericalError as error:
+            notes = [f"Whether this state lasts is not known: {error}"]
+        if len(_known) >= _REMEMBERED:
+            _known.clear()
+        _known[key] = notes
+    return notes
+
+
+def _instability(stable: bool, period: float) -> list[str]:
+    if stable:
+        return []
+    motion = "moves away" if math.isnan(period) else f"swings about it every {period:.3g} years"
+    return [f"UNSTABLE equilibrium: the community does not rest here, but {motion}."]
+
+
+def _of_equilibrium(at: Placed) -> list[str]:
+    leading = _leading_eigenvalue(at)
+    return _instability(leading.real < 0, 2 * math.pi / leading.imag if leading.imag else math.nan)
+
+
+def _leading_eigenvalue(at: Placed) -> complex:
+    """Of the equilibrium nearest this state, where there are several."""
+    nearest = solve_steady(dataclasses.replace(at.model, start=at.state), at.schedule)
+    found = leading_eigenvalues(nearest, 1)
+    return complex(found[0]) if found.size else complex(-math.inf)
+
+
+def _of_run(at: Placed) -> list[str]:
+    if at.scenario.noise.sigma > 0:
+        return ["Recruitment is random, so this state is one draw: sweep replicates for a range."]
+    dt, engine, present = at.scenario.run.dt, at.engine(), ~excluded_groups(at.labelled)
+    rates = np.where(present, drift(engine, dt), 0.0)
+    fastest = int(np.abs(rates).argmax())
+    if abs(rates[fastest]) < SETTLED:
+        return []
+    moving = (
+        f"NOT SETTLED: the biomass of {_name(at, fastest)} still "
+        f"{'rises' if rates[fastest] > 0 else 'falls'} by {percent(abs(rates[fastest]))} a year"
+    )
+    if _forced_lately(at):
+        return [f"{moving}, after recent changes in effort or forcing."]
+    years = min(FOLLOWED_YEARS, affordable_years(engine, dt))
+    swing = lasting_swing(*followed(engine, dt, years), present)
+    if swing and (note := _of_cycle(at, swing, present)):
+        return [note]
+    return [f"{moving}. Run for longer, or solve for the steady state."]
+
+
+def _of_cycle(at: Placed, swing: Swing, present: BoolArray) -> str | None:
+    """None for the slow dying away of a disturbance."""
+    size = f"a factor of {swing.ratio:.3g}" if swing.ratio > 1.5 else percent(swing.ratio - 1)
+    cycle = (
+        f"the biomass of {_name(at, swing.group)} swings by {size} about every "
+        f"{swing.period:.2g} years"
+    )
+    plain = f"CYCLES: {cycle}, so this state is one moment of the cycle."
+    try:
+        leading = _leading_eigenvalue(at)
+    except NumericalError:
+        return plain
+    if leading.real >= 0:
+        return f"{plain} The equilibrium is unstable."
+    if leading.imag and leading.real > -1 / FOLLOWED_YEARS:
+        return None
+    dt = at.scenario.run.dt
+    if step := settling_step(at.model, at.schedule, dt, present):
+        return (
+            f"CYCLES ONLY BECAUSE OF ITS TIME STEP: at run.dt = {dt:g} {cycle}, but the "
+            f"equilibrium is stable. With run.dt = {step:.10g} the swing dies out."
+        )
+    return f"{plain} The equilibrium is stable, so try a much shorter run.dt."
+
+
+def _forced_lately(at: Placed) -> bool:
+    assert at.moment is not None
+    line, schedule = at.scenario._timeline, run_schedule(at.scenario, at.model)
+    moments = np.array([max(at.moment - _RECENT_YEARS, line.start), at.moment])
+    first, last = schedule.rows_at(np.rint((moments - line.start) / line.dt))
+    series = (schedule.effort, *schedule.factors.values())
+    changed = any((rows[first : last + 1] != rows[last]).any() for rows in series)
+    return changed or not np.allclose(at.schedule.effort[0], schedule.effort[last])
+
+
+def _name(at: Placed, group: int) -> str:
+    label = group_labels(at.labelled)[group]
+    return label if has_species(at.labelled) else f"the {label} group"
