@@ -1,9 +1,12 @@
 """The errors and warnings that users meet."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 
 
 class TraitcommError(Exception):
@@ -22,8 +25,42 @@ class InputWarning(UserWarning):
     """The input can be used, but may not say what its author meant."""
 
 
-def warn(message: str) -> None:
+@dataclass(frozen=True)
+class _Hearing:
+    earlier: frozenset[str]
+    topics: set[str] | None  # None for silence
+    messages: set[str] = field(default_factory=set)
+
+
+_hearing: ContextVar[_Hearing | None] = ContextVar("hearing", default=None)
+
+
+def warn(message: str, topic: str | None = None) -> None:
+    """Warnings of one `topic` say the same. By default, those that differ only in numbers do."""
+    if hearing := _hearing.get():
+        topic = topic or re.sub(r"(?<![\w.])\d[\d.]*(e[-+]?\d+)?", "#", message)
+        if hearing.topics is None or topic in hearing.earlier or message in hearing.messages:
+            return
+        hearing.topics.add(topic)
+        hearing.messages.add(message)
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def warning_once(topics: set[str] | None) -> Iterator[None]:
+    """Leave out warnings on `topics` that have been raised before, and add the new ones to them."""
+    outer = _hearing.get()
+    is_silent = outer is not None and outer.topics is None
+    token = _hearing.set(outer if is_silent else _Hearing(frozenset(topics or ()), topics))
+    try:
+        yield
+    finally:
+        _hearing.reset(token)
+
+
+def silence() -> AbstractContextManager[None]:
+    """For scenarios that the user never sees. Unlike a warnings filter, it is safe on threads."""
+    return warning_once(None)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -89,9 +88,9 @@ def test_text_columns_colour_codes_and_a_matrix_without_row_names(folder):
     tables["table"].assign(linecolour="#00ff7f", note="a, b").to_csv("five-species.csv")
     order = tables["interaction"].columns[::-1]
     tables["interaction"].loc[order, order].to_csv("five-interaction.csv", index=False)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
+    with pytest.warns(tc.InputWarning, match="not in the order") as caught:
         np.testing.assert_array_equal(run().biomass, PLAIN)
+    assert len(caught) == 1
 
 
 @pytest.mark.parametrize(
@@ -105,7 +104,7 @@ def test_text_columns_colour_codes_and_a_matrix_without_row_names(folder):
         ("species", "Flatfish", "Dogfish", 'row 6, column "species": "Dogfish" is there twice'),
         ("species", "k_vb", "K", 'row 1, column "K": is ambiguous'),
         ("species", "w_inf", "w_inf (kg)", 'row 1, column "w_inf (kg)": must be in g'),
-        ("species", "k_vb", "r_max", 'row 1, column "r_max": says the same as column "R_max"'),
+        ("species", "k_vb", "R_max", 'row 1, column "R_max": says the same as column "R_max"'),
         ("species", "k_vb", "E_ext", 'row 2, column "E_ext": external food is not supported'),
         ("interaction", "0.1,0.6", "0.1,", 'row 3, column "Flatfish": has no value'),
         ("interaction", "\nFlatfish", "\nFlatfsh", 'row 3, column 1: "Flatfsh" is not in the'),

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from traitcomm._errors import InputError
-from traitcomm._files.names import find_name
+from traitcomm._files.names import find_name, narrow
 
 KeyPath = tuple[str, ...]
-_PART = r'"[^"]*"|\'[^\']*\'|[^."\'][^.]*'
+# As in TOML, a backslash keeps a double quote inside double quotes.
+_IN_QUOTES = r'"(?:\\.|[^"\\])*"' + r"|'[^']*'"
+_PART = rf"""{_IN_QUOTES}|[^."'][^.]*"""
 
 
 def split_key(key: str) -> KeyPath:
@@ -17,7 +19,7 @@ def split_key(key: str) -> KeyPath:
     if not isinstance(key, str) or not re.fullmatch(rf"(?:{_PART})(?:\.(?:{_PART}))*", key):
         raise InputError(f"{key!r} is not a dotted key such as community.k_rmax.")
     parts = (part.strip() for part in re.findall(_PART, key))
-    return tuple(part[1:-1] if part.startswith(("'", '"')) else part for part in parts)
+    return tuple(map(_unquoted, parts))
 
 
 def join_key(path: Sequence[str]) -> str:
@@ -26,9 +28,16 @@ def join_key(path: Sequence[str]) -> str:
 
 
 def _quoted(part: str) -> str:
-    if re.fullmatch(r"[\w-]+", part) or ('"' in part and "'" in part):
+    if re.fullmatch(r"[\w-]+", part):
         return part
-    return f"'{part}'" if '"' in part else f'"{part}"'
+    escaped = re.sub(r'["\\]', r"\\\g<0>", part)
+    return f"'{part}'" if escaped != part and "'" not in part else f'"{escaped}"'
+
+
+def _unquoted(part: str) -> str:
+    if part.startswith('"'):
+        return re.sub(r'\\(["\\])', r"\1", part[1:-1])
+    return part[1:-1] if part.startswith("'") else part
 
 
 def existing_key(table: Mapping[str, Any], key: str) -> str:
@@ -47,7 +56,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     overrides: dict[str, Any] = {}
     for assignment in assignments:
         # An equals sign inside a quoted part belongs to the key.
-        found = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^="'])+|[^=]+)=(.*)""", assignment, re.DOTALL)
+        found = re.fullmatch(rf"""((?:{_IN_QUOTES}|[^="'])+|[^=]+)=(.*)""", assignment, re.DOTALL)
         key, text = (found[1].strip(), found[2].strip()) if found else ("", "")
         if not (key and text):
             raise InputError(f"--set {assignment}: write key=value, as in run.years=50.")
@@ -62,6 +71,8 @@ def _value(text: str, assignment: str) -> Any:
     except (ValueError, RecursionError):
         if text.startswith(("[", "{", '"', "'")):
             raise InputError(f"--set {assignment}: the value is not valid TOML.") from None
+        if (plain := narrow(text)) != text and re.fullmatch(r"[-+.\deE]+", plain):
+            return _value(plain, assignment)
         # As R and Python write them: .5, 5. and TRUE.
         if re.fullmatch(r"[-+]?(\.\d+|\d+\.)([eE][-+]?\d+)?", text):
             return float(text)

@@ -1,7 +1,7 @@
 """One stock on its own: demography, reference points, offspring size and viability."""
 
 from traitcomm._biology.theory import physiological_mortality
-from traitcomm.population._stock.assessment import compare_kinds, growth_curves, stock
+from traitcomm.population._stock.assessment import compare_kinds, growth_curves
 from traitcomm.population._stock.field import (
     growth_coefficient_from_k,
     length_at_age,
@@ -10,6 +10,7 @@ from traitcomm.population._stock.field import (
     weight_from_length,
 )
 from traitcomm.population._stock.offspring import FIRST_PHASE_END, offspring_size
+from traitcomm.population._stock.stock import stock
 from traitcomm.population._stock.table import stock_table
 from traitcomm.population._viability.analysis import ViabilitySource, load_viability, viability
 from traitcomm.population._viability.from_community import life_cycle_of_group

@@ -12,6 +12,7 @@ from traitcomm._scenario.species.columns import (
     STOCK_RECRUITMENT,
     UNLIMITED,
 )
+from traitcomm._scenario.species.largest_size import warn_if_cut_off
 from traitcomm._scenario.species.rows import Row
 from traitcomm._scenario.strict import BadKey
 
@@ -44,6 +45,7 @@ def with_defaults(name: str, given: Row, n: float, resource_exponent: float) -> 
         raise BadKey(("species", name), f"{given.line}: {cause}".removeprefix(": ")) from None
     if own["R_max"] >= UNLIMITED:
         own["R_max"] = math.inf
+    warn_if_cut_off(name, own)
     return own
 
 
@@ -68,7 +70,8 @@ def _complete_sizes(name: str, given: Row, own: dict[str, Any]) -> None:
             kept = own.setdefault(f"w_{size}", weight)
             if abs(kept / weight - 1) > _LENGTH_MISMATCH:
                 cause = f"amounts to {weight:.4g} g, but w_{size} = {kept:g} is used"
-                warn(f"{name}: l_{size}: {given.error(path, f'l_{size}', cause)}.")
+                topic = f"{name}: l_{size}"
+                warn(f"{topic}: {given.error(path, f'l_{size}', cause)}.", topic)
     largest = own.get("w_inf") or own.get("w_repro_max") or own.get("w_max")
     if not largest:
         raise given.error(path, "w_inf", "is required, or else w_max, l_inf or l_max")

@@ -10,6 +10,7 @@ from traitcomm._scenario.layers import located
 from traitcomm._scenario.series import is_table
 from traitcomm._scenario.species.columns import INTERACTION
 from traitcomm._scenario.species.rows import checked_cell
+from traitcomm._scenario.species.unlike_mizer import warn_of_order
 
 Matrix = dict[str, dict[str, float]]
 
@@ -60,6 +61,7 @@ def _read(table: Table, names: Collection[str]) -> Matrix:
         raise table.error(
             None, None, f"has {len(table.rows)} rows without names for {len(prey)} columns"
         )
+    warn_of_order(table, list(names), rows, columns)
     return {
         name: {other: _entry(table, rows[name], columns[other]) for other in names}
         for name in names

@@ -5,7 +5,7 @@ from typing import Any
 
 from traitcomm._errors import suggest
 from traitcomm._files.headings import find_columns, report_unused, split_units
-from traitcomm._files.names import find_name, loose
+from traitcomm._files.names import find_name, loose, narrow
 from traitcomm._files.tables import Table, read_table
 from traitcomm._scenario.frozen import FrozenDict
 from traitcomm._scenario.layers import located
@@ -17,6 +17,7 @@ from traitcomm._scenario.species.columns import (
     Column,
     Value,
 )
+from traitcomm._scenario.species.unlike_mizer import component_columns, warn_of_headings
 from traitcomm._scenario.strict import BadKey, KeyPath, blaming
 
 Columns = Mapping[str, Column]
@@ -110,8 +111,15 @@ def checked_cell(table: Table, row: int, column: int, rule: Column, value: Value
 
 def _find_columns(table: Table, columns: Columns) -> dict[str, int]:
     units = {name: column.units for name, column in columns.items() if column.rule}
-    _refuse_ambiguous(table, columns)
-    found = find_columns(table, lambda heading: _column_named(heading, columns), units)
+    # Beside a column of the exact name, another spelling is something else, as K is beside k.
+    exact = {heading for heading in table.header if heading in columns}
+
+    def meaning(heading: str) -> str | None:
+        name = _column_named(heading, columns)
+        return None if name in exact and heading != name else name
+
+    _refuse_ambiguous(table, columns, exact)
+    found = find_columns(table, meaning, units)
     others = [i for i in table.filled_columns if i not in found.values()]
     if "species" not in found:
         texts = [i for i in others if not table.holds_numbers(i)]
@@ -127,17 +135,22 @@ def _find_columns(table: Table, columns: Columns) -> dict[str, int]:
         if feature and (rows := [row for row in table.rows if table.number(row, index)]):
             raise table.error(rows[0], index, f"{feature} is not supported; only 0 is allowed")
     unused = [i for i in others if loose(table.header[i]) not in (*UNSUPPORTED, *WITHOUT_EFFECT)]
+    if "w_inf" in columns:
+        unused = sorted({*unused} - {*component_columns(table, unused)})
     report_unused(table, unused, [name for name in columns if name not in found])
+    if "gear" in columns:  # mizer has no table of observations
+        warn_of_headings(table, found)
     return found
 
 
-def _refuse_ambiguous(table: Table, columns: Columns) -> None:
+def _refuse_ambiguous(table: Table, columns: Columns, exact: set[str]) -> None:
     """In fisheries tables K is a growth rate, M a mortality, B a biomass and N a count."""
     capitals = all(heading[:1] == heading[:1].upper() for heading in table.header)
     for index in table.filled_columns:
-        letter = split_units(table.header[index])[0]
+        letter = narrow(split_units(table.header[index])[0])
         name = letter.lower()
-        if len(name) == 1 and letter != name and name in columns and (name in "km" or not capitals):
+        is_other = len(name) == 1 and letter != name and name in columns.keys() - exact
+        if is_other and (name in "km" or not capitals):
             advice = f'Write "{name}" for the {columns[name].long_name}, or give it a longer name.'
             hint = " The von Bertalanffy K is k_vb." if name == "k" else ""
             raise table.error(None, index, f"is ambiguous. {advice}{hint}")

@@ -11,6 +11,7 @@ from traitcomm._scenario.species.gears import DEFAULT_GEAR, effort_from
 from traitcomm._scenario.species.interaction import interaction_from
 from traitcomm._scenario.species.keys import SECTION_KEYS, species_changes
 from traitcomm._scenario.species.rows import Row, rows_from
+from traitcomm._scenario.species.unlike_mizer import warn_of_gear_columns
 from traitcomm._scenario.strict import BadKey, blaming
 
 
@@ -33,6 +34,9 @@ def species_section(given: Any) -> dict[str, Any]:
             section["gears"] = _gear_rows(keys["gears"], names)
         if table[0].line and any(key in row for row in table for key in ("gear", *FISHING)):
             warn(f"{table[0].line.rpartition(':')[0]}: the gear table replaces its gear columns.")
+        warn_of_gear_columns(section["gears"], has_gears=True)
+    else:
+        warn_of_gear_columns(table, any("gear" in row for row in table))
     others = {key: value for key, value in given.items() if key.casefold() not in SECTION_KEYS}
     section |= species_changes(others, names)
     if "effort" in keys:

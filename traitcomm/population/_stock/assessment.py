@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -30,25 +30,6 @@ _WEIGHTS = 100
 _EFFORTS = 100
 _FEW_STOCKS = 12
 _FORMS = get_args(GrowthForm)
-
-
-def stock(
-    w_inf: ArrayLike | None = None,
-    kind: str | Sequence[str] = "teleost",
-    *,
-    names: Sequence[str] | None = None,
-    efforts: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
-    **keys: Any,
-) -> xr.Dataset:
-    """Demography and reference points of stocks with asymptotic weight `w_inf`, in g.
-
-    `keys` are `l_inf`, `k`, `m`, `c`, `growth`, `effort`, `gear` (a dict) and traits such as `a`
-    or `eps_r`. Any may be a list with an entry for each stock. The result then has the dimension
-    `w_inf`, or `stock` if there are `names`. `efforts` and `weights` are the axes of its curves.
-    A reference point that does not exist is NaN, and `remarks` says why.
-    """
-    return assess(stocks_from({"w_inf": w_inf, "kind": kind, **keys}, names), efforts, weights)
 
 
 def compare_kinds(w_inf: ArrayLike | None = None, **keys: Any) -> xr.Dataset:

@@ -32,6 +32,10 @@ def stock_table(source: Any, /, **keys: Any) -> xr.Dataset:
 
     Columns are a name and the keys of `stock`. `keys` hold for every row, over what it says.
     """
+    return assess(stocks_in(source, keys))
+
+
+def stocks_in(source: Any, keys: dict[str, Any]) -> Stocks:
     table = read_table(source, [*_KEYS, *_NAMES, "w∞", "l∞"])
     check_count(len(table.rows), table.name)
     columns = _columns(table)
@@ -44,7 +48,7 @@ def stock_table(source: Any, /, **keys: Any) -> xr.Dataset:
         names.append(given.pop("name", None) or f"stock {row + 1}")
         _use_length_weight(given, table, row)
         members.append(checked(Stock, given, table.where(row), keys))
-    return assess(Stocks(members, names))
+    return Stocks(members, names)
 
 
 def _columns(table: Table) -> dict[str, int]:
