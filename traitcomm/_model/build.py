@@ -7,7 +7,9 @@ import numpy as np
 from traitcomm._errors import InputError
 from traitcomm._model.from_traits import model_from_traits
 from traitcomm._model.model import InvalidModel, Model
+from traitcomm._model.plankton import with_plankton
 from traitcomm._model.restart import restarted_state
+from traitcomm._model.temperature import with_temperature
 from traitcomm._scenario.initial import InitialState
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.traits import TraitScenario
@@ -16,7 +18,7 @@ from traitcomm._scenario.traits import TraitScenario
 def build_model(scenario: Scenario) -> Model:
     try:
         with np.errstate(all="ignore"):
-            model = _build(scenario)
+            model = with_plankton(with_temperature(_build(scenario), scenario), scenario)
     except (OverflowError, ZeroDivisionError):
         raise _out_of_range(scenario, "a derived value") from None
     except InvalidModel as invalid:

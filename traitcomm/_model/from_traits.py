@@ -55,6 +55,11 @@ def model_from_traits(scenario: TraitScenario) -> Model:
             "w_mat": Derived(body.eta_m * w_inf, "weight at maturation", "g"),
             "w_egg": Derived(egg_weight, "offspring weight", "g"),
             "r_max": Derived(r_max, "maximum recruitment", "1/m3/year"),
+            **{
+                key: Derived(np.array(ends), "end of the thermal range", "degC")
+                for key in ("temp_min", "temp_max")
+                if (ends := getattr(scenario.community, key))
+            },
         },
     )
     return with_differences(model, scenario.community)

@@ -80,6 +80,7 @@ class ResourceSpectrum(_Frozen):
     capacity: FloatArray  # 1/m³/g
     rate: FloatArray  # 1/year
     dynamics: ResourceDynamics
+    prompt: bool = False  # it takes a new capacity at once, not at the end of the step
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,7 @@ class Model(_Frozen):
     terms: dict[str, FloatArray] = field(default_factory=dict)
     attachments: tuple[Attachment, ...] = ()
     switching: float = 0.0  # its strength; each group then needs a guild of its own
+    realms: tuple[str, ...] = ()  # each has its own temperature in a schedule
 
     def __post_init__(self) -> None:
         super().__post_init__()

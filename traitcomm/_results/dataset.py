@@ -46,7 +46,7 @@ def fields(model: Model, record: Record) -> Fields:
     """Everything in a record, and what follows from it."""
     found = totals(model, record)
     for name, values in record.items():
-        dims = DIMENSIONS[name]
+        dims = ("realm",) if name == "temperature" and model.realms else DIMENSIONS[name]
         # Totals are copied, so that keeping one does not keep the whole record.
         found[name] = (dims, values if {"w", "w_resource"} & set(dims) else values.copy())
         if name == "egg_production":
@@ -65,8 +65,10 @@ def group_coordinates(model: Model) -> dict[str, xr.Variable]:
 
 
 def coordinates(model: Model) -> dict[str, xr.Variable]:
+    realms = {"realm": standard("realm", "realm", np.array(model.realms))} if model.realms else {}
     return {
         **group_coordinates(model),
+        **realms,
         "gear": standard("gear", "gear", np.array(model.gears, dtype=str)),
         "w": standard("w", "w", model.grid.w),
         "dw": standard("dw", "w", model.grid.dw),

@@ -6,6 +6,7 @@ from traitcomm._errors import InputError, naming
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
+from traitcomm._model.schedule import noise_used
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.start import started_engine
@@ -38,10 +39,13 @@ def simulate(
 
 def run_dataset(scenario: Scenario, model: Model, record: Record) -> xr.Dataset:
     times, found = saved_steps_and_times(scenario._timeline)[1], fields(model, record)
+    own = attributes("run", scenario)
+    if scenario.noise.sigma:
+        own["noise_origin"] = scenario._timeline.start - noise_used(scenario)
     return xr.Dataset(
         {name: standard(name, ("time", *dims), values) for name, (dims, values) in found.items()},
         {"time": standard("time", "time", times), **coordinates(model)},
-        attributes("run", scenario),
+        own,
     )
 
 

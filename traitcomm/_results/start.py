@@ -1,10 +1,10 @@
 """The state that a run starts from: the model's own or an equilibrium, and then any spin-up."""
 
-from traitcomm._errors import naming
+from traitcomm._errors import naming, warn
 from traitcomm._model.model import Model, State
-from traitcomm._model.schedule import Schedule, run_schedule
+from traitcomm._model.schedule import calm_schedule, held_schedule, run_schedule, warn_of_seasons
 from traitcomm._scenario.schema import Scenario
-from traitcomm._scenario.timeline import spin_up_timeline
+from traitcomm._scenario.timeline import stretch_before
 from traitcomm._solve.engine import Engine
 from traitcomm._solve.steady.equilibrium import solve_steady
 from traitcomm._solve.stepping import integrate
@@ -13,9 +13,12 @@ from traitcomm._solve.stepping import integrate
 def started_engine(scenario: Scenario, model: Model) -> Engine:
     """An engine at the first moment of the run, under the run's schedule."""
     engine, run = Engine(model, run_schedule(scenario, model)), scenario.run
+    if (run.initial == "steady" or run.spin_up) and not (run.spin_up and run.spin_up_repeat):
+        advice = "Set run.spin_up and run.spin_up_repeat to repeat whole years"
+        warn_of_seasons(scenario, f"the run's first one is held until it starts. {advice}")
     if run.initial == "steady":
         with naming('run.initial = "steady"'):
-            record = solve_steady(model, _first_forcing(scenario, model)).record
+            record = solve_steady(model, held_schedule(scenario, model, 0)).record
         engine.state = State(record["abundance"][0], record["resource"][0])
     if run.spin_up:
         with naming("run.spin_up"):
@@ -24,11 +27,32 @@ def started_engine(scenario: Scenario, model: Model) -> Engine:
 
 
 def _spun_up(scenario: Scenario, model: Model, state: State) -> State:
-    engine = Engine(model, _first_forcing(scenario, model))
-    engine.state = state
-    integrate(engine, spin_up_timeline(scenario.run, scenario._timeline), names=())
-    return engine.state
+    run, start, dt = scenario.run, scenario._timeline.start, scenario._timeline.dt
+    if run.spin_up_repeat is None:
+        stretches = [(stretch_before(start, run.spin_up, dt), 1)]
+    else:
+        first, end = run.spin_up_repeat[0], run.spin_up_repeat[1] + 1
+        _check_stretch(scenario, first, end)
+        # What is left over comes first, so that the spin-up ends with the stretch.
+        whole, part = divmod(run.spin_up, end - first)
+        spans = ((part, 1), (end - first, int(whole)))
+        stretches = [(stretch_before(end, span, dt), times) for span, times in spans if span]
+    for timeline, times in stretches:
+        if run.spin_up_repeat is None:
+            engine = Engine(model, held_schedule(scenario, model, 0))
+        else:
+            engine = Engine(model, calm_schedule(scenario, model, timeline))
+        engine.state = state
+        for _ in range(times):
+            integrate(engine, timeline, names=())
+        state = engine.state
+    return state
 
 
-def _first_forcing(scenario: Scenario, model: Model) -> Schedule:
-    return run_schedule(scenario, model, noise=False).held(0)
+def _check_stretch(scenario: Scenario, first: int, end: int) -> None:
+    tables = [table for table in scenario._series if isinstance(table, dict)]
+    if not any(min(table) < end and max(table) >= first for table in tables):
+        warn(
+            f"{scenario.name}: run.spin_up_repeat: no effort or forcing is given for {first} to "
+            f"{end - 1}, so the nearest forcing holds throughout."
+        )

@@ -11,6 +11,7 @@ DESCRIPTIONS = {
     "time": ("time", "year"),
     "group": ("group", "1"),
     "gear": ("gear", "1"),
+    "realm": ("depth realm", "1"),
     "w": ("body weight", "g"),
     "dw": ("width of the weight cell", "g"),
     "w_resource": ("resource weight", "g"),

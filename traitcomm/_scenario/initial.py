@@ -1,15 +1,24 @@
 """A starting state taken from an earlier result. It is kept whole inside the scenario."""
 
+import json
 import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from traitcomm._scenario.layers import resolve_path
 from traitcomm._scenario.strict import NonNegative, Positive, Strict
 
 _NEEDED = ("abundance", "resource", "w_inf", "w", "dw", "w_resource")
+
+
+class NoiseUsed(Strict):
+    """How far the earlier run had come through its random series."""
+
+    seed: int
+    replicate: int
+    years: float = Field(ge=0, le=1e12)
 
 
 class InitialState(Strict):
@@ -22,6 +31,7 @@ class InitialState(Strict):
     abundance: tuple[tuple[NonNegative, ...], ...]
     w_resource: tuple[Positive, ...]
     resource: tuple[NonNegative, ...]
+    noise: NoiseUsed | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -71,9 +81,23 @@ def _last_state(result: Any) -> dict[str, Any]:
         "source": source,
         "names": names if isinstance(names[0], str) else None,
         "second_order": result.attrs.get("scheme") == "second_order",
+        "noise": _noise_used(result, state),
         "abundance": state.abundance.transpose("group", "w").values.tolist(),
         **{
             name: state[name].values.tolist()
             for name in ("w_inf", "w", "dw", "w_resource", "resource")
         },
     }
+
+
+def _noise_used(result: Any, state: Any) -> dict[str, Any] | None:
+    try:
+        noise = json.loads(result.attrs["scenario"])["noise"]
+        # Results that predate the attribute began their series with their run.
+        origin = result.attrs.get("noise_origin", result.time.min())
+        years = round(float(state.time) - float(origin), 9)
+        # A member of a sweep is labelled with its own.
+        own = {key: int(state.coords.get(key, noise[key])) for key in ("seed", "replicate")}
+        return own | {"years": max(years, 0.0)} if noise["sigma"] else None
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return None

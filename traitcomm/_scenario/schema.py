@@ -1,5 +1,6 @@
 """What every scenario has, whichever builder it is for."""
 
+import functools
 import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
@@ -98,13 +99,18 @@ class Scenario(Strict):
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
 
     def to_json(self) -> str:
+        return self._json
+
+    @functools.cached_property
+    def _json(self) -> str:
+        """Kept, since long series take longer to write out than to run."""
         return json.dumps(self.to_dict())
 
     @property
     def _series(self) -> tuple[YearlyValue | None, ...]:
-        return (self.forcing.temperature, self.forcing.resource_capacity, *self.efforts.values())
+        return (*self.forcing.series, *self.efforts.values())
 
-    @property
+    @functools.cached_property
     def _timeline(self) -> Timeline:
         return plan_timeline(self.run, self._series)
 

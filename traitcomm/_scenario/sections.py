@@ -1,12 +1,16 @@
 """Sections that trait and species scenarios share."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from traitcomm._errors import warn
+from traitcomm._scenario.climate.plankton import Plankton
+from traitcomm._scenario.climate.realm import Realm
+from traitcomm._scenario.climate.source import ForcedCapacity, ForcedTemperature
 from traitcomm._scenario.initial import Start
-from traitcomm._scenario.series import CapacitySeries, Temperature, TemperatureSeries
-from traitcomm._scenario.strict import NonNegative, Positive, Strict
+from traitcomm._scenario.series import Temperature, YearlyValue
+from traitcomm._scenario.strict import BadKey, NonNegative, Positive, Strict
 
 Expansion = Annotated[float, Field(ge=1e-5, le=10)]
 
@@ -34,10 +38,21 @@ class Run(Strict):
     spin_up: NonNegative = Field(
         0.0, description="Time under the first effort and forcing before the run starts (year)"
     )
+    spin_up_repeat: tuple[int, int] | None = Field(
+        None, description="The first and last year of a stretch that the spin-up repeats instead"
+    )
+
+    @model_validator(mode="after")
+    def _check_repeat(self) -> Self:
+        if self.spin_up_repeat and self.spin_up_repeat[0] > self.spin_up_repeat[1]:
+            raise BadKey("spin_up_repeat", "give the earlier year first")
+        if self.spin_up_repeat and not self.spin_up:
+            warn("run.spin_up_repeat: has no effect, since run.spin_up is 0.")
+        return self
 
 
 class Forcing(Strict):
-    temperature: TemperatureSeries | None = Field(
+    temperature: ForcedTemperature | None = Field(
         None, description="Temperature (°C): a number, a table of years, or a file"
     )
     reference_temperature: Temperature = Field(
@@ -48,9 +63,47 @@ class Forcing(Strict):
     q10_clearance: Positive | None = Field(None, description="Q10 of clearance rate alone")
     q10_metabolism: Positive | None = Field(None, description="Q10 of metabolism alone")
     q10_mortality: Positive | None = Field(None, description="Q10 of background mortality alone")
-    resource_capacity: CapacitySeries = Field(
+    resource_capacity: ForcedCapacity = Field(
         1.0, description="Factor on the resource's capacity: a number, a table of years, or a file"
     )
+    interpolation: Literal["hold", "linear"] = Field(
+        "hold", description="How forcing goes from one value to the next"
+    )
+    response: Literal["q10", "thermal_range"] = Field(
+        "q10", description="How rates depend on temperature"
+    )
+    range_acts_on: Literal["both", "feeding", "metabolism"] = Field(
+        "both", description="The rates that a thermal range scales"
+    )
+    realms: dict[str, Realm] | None = Field(
+        None, min_length=1, description="[Depth realms](climate.md#depth-realms) by name"
+    )
+    plankton: Plankton | None = Field(
+        None, description="A [forced spectrum](climate.md#plankton) for the resource"
+    )
+
+    @property
+    def series(self) -> tuple[YearlyValue | None, ...]:
+        realms = (realm.temperature for realm in (self.realms or {}).values())
+        plankton = self.plankton.series if self.plankton else ()
+        return self.temperature, self.resource_capacity, *realms, *plankton
+
+    @model_validator(mode="after")
+    def _check_climate(self) -> Self:
+        ranged = self.response == "thermal_range"
+        if self.realms and self.temperature is not None:
+            raise BadKey("temperature", "give this, or realms with temperatures of their own")
+        if ranged and not self.realms and self.temperature is None:
+            raise BadKey("response", '"thermal_range" needs forcing.temperature, or realms')
+        for key, field in type(self).model_fields.items():
+            of_q10 = key.startswith(("q10", "reference"))
+            if (of_q10 if ranged else key == "range_acts_on") and getattr(
+                self, key
+            ) != field.default:
+                warn(f'forcing.{key}: has no effect, since forcing.response is "{self.response}".')
+        if self.interpolation == "linear" and not any(isinstance(x, dict) for x in self.series):
+            warn("forcing.interpolation: has no effect, since no forcing changes with time.")
+        return self
 
 
 class Noise(Strict):

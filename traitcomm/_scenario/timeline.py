@@ -88,10 +88,10 @@ def _divides(step: float, span: float) -> bool:
     return abs(math.remainder(span, step)) < 1e-7 * step
 
 
-def spin_up_timeline(run: Run, timeline: Timeline) -> Timeline:
-    """It ends where the run starts. Its step is the run's, shortened if need be to fit."""
-    steps = math.ceil(run.spin_up / timeline.dt * (1 - 1e-9))
-    return Timeline(timeline.start - run.spin_up, run.spin_up, run.spin_up / steps, steps, steps)
+def stretch_before(end: float, years: float, dt: float) -> Timeline:
+    """For a spin-up. The step is shortened if need be to fit."""
+    steps = math.ceil(years / dt * (1 - 1e-9))
+    return Timeline(end - years, years, years / steps, steps, steps)
 
 
 def _whole_steps(key: str, span: float, dt: float) -> int:

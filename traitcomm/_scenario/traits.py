@@ -45,6 +45,10 @@ class Community(Strict):
         None, description="Weights on prey groups, a row for each predator; or a seed. Default: 1"
     )
     switching: float = Field(0.0, ge=0, le=100, description="Strength of switching to common prey")
+    temp_min: tuple[float, ...] | None = Field(
+        None, description="Each group's lowest temperature (°C), for thermal ranges"
+    )
+    temp_max: tuple[float, ...] | None = Field(None, description="Each group's highest (°C)")
 
     @model_validator(mode="before")
     @classmethod
@@ -75,6 +79,7 @@ class Community(Strict):
         if self.r_max is None and count == 1:
             raise BadKey("r_max", "is required for a single group, which has no width in W∞")
         lists: dict[str, Any] = {"r_max": self.r_max, "pace": self.pace}
+        lists |= {"temp_min": self.temp_min, "temp_max": self.temp_max}
         if isinstance(rows := self.interaction, tuple):
             lists |= {"interaction": rows} | {f"interaction.{i}": x for i, x in enumerate(rows)}
         for key, values in lists.items():

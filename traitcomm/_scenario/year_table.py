@@ -97,6 +97,18 @@ def read_series(path: Any, column: str | None, quantity: Quantity) -> dict[float
     return series.values(quantity)
 
 
+def named_series(path: Any, column: str | None) -> tuple[YearSeries, str]:
+    """The series of this name or the only one, with any units that its heading gives."""
+    found = series_in(path, [column] if column else [])
+    by_name = {split_units(name)[0]: name for name in found} | {name: name for name in found}
+    name = find_name(column, by_name) if column else next(iter(found)) if len(found) == 1 else None
+    if name is None:
+        lack = f'has no "{column}"' if column else "needs a choice of variable"
+        table = next(iter(found.values())).table
+        raise table.error(None, None, f"{lack}. {suggest(column or '', found)}")
+    return found[by_name[name]], split_units(by_name[name])[1]
+
+
 def series_in(source: Any, names: Iterable[str]) -> dict[str, YearSeries]:
     """Every series of a file or DataFrame, by name; `names` are those that it may hold."""
     names = list(names)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from traitcomm._arrays import FloatArray
+from traitcomm._model.realms import ByRealm
 from traitcomm._solve.compiled import products, rates, switching
 from traitcomm._solve.compiled.jit import Call
 from traitcomm._solve.compiled.lanes import aligned_zeros
@@ -56,7 +57,7 @@ STATE = {
 # The Model's own values, which a schedule's factors of the same names multiply.
 FORCED = (
     "effort", "selectivity", "clearance", "max_intake", "metabolism", "background_mortality",
-    "capacity", "recruitment_factor",
+    "external_food", "capacity", "recruitment_factor",
 )  # fmt: skip
 
 
@@ -125,8 +126,15 @@ def _forcing(engine: Engine) -> Links:
     attached = {attachment.link for attachment in engine.model.attachments}
     links: Links = {name: [] for name in FORCED}
     for name in FORCED:
-        if (name in factors and factors[name].size) or name in attached:
+        if (name in factors and engine[name].size) or name in attached:
             links[name].append(_forced(engine, name, factors.get(name, np.ones((1, 1, 1)))))
+    if engine.model.resource.prompt:
+        cells = engine.model.resource.grid.size
+        links["capacity"].append(
+            products.copy_rows(
+                source="capacity", target="resource", rows=1, cells=cells, place="save", stride=0
+            )
+        )
     gears, fished = len(engine.model.gears), engine["fishing_mortality"].reshape(1, -1)
     by_gear = engine["selectivity"].reshape(gears, fished.size)
     links["fishing_mortality"] = [
@@ -137,9 +145,16 @@ def _forcing(engine: Engine) -> Links:
     return links
 
 
-def _forced(engine: Engine, name: str, factor: FloatArray) -> Call:
+def _forced(engine: Engine, name: str, factor: FloatArray | ByRealm) -> Call:
     unforced = np.atleast_2d(engine[name])
     engine.values[name] = aligned_zeros(*engine[name].shape)
+    if isinstance(factor, ByRealm):
+        guilds, realms, cells = factor.presence.shape
+        present = padded_rows(factor.presence) * unforced[:, None]
+        return rates.force_by_realm(
+            present=present.reshape(guilds * realms, -1), factors=factor.factors, realms=realms,
+            forced=name, rows=guilds, cells=cells,
+        )  # fmt: skip
     by_cell = factor.shape[2] > 1
     factor = padded_rows(factor) if by_cell else np.ascontiguousarray(factor, dtype=float)
     if name == "background_mortality" and factor.shape[1] > 1:

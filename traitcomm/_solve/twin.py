@@ -30,6 +30,8 @@ class Twin:
         state, saves, dt = self.model.start, [], timeline.dt
         caught = np.zeros(len(state.abundance))
         for step, row in enumerate(self.schedule.rows_at(np.arange(timeline.steps + 1))):
+            if self.model.resource.prompt:
+                state = State(state.abundance, self.rates(state, row)["capacity"])
             rates = self.rates(state, row)
             if step % timeline.steps_per_save == 0 or step == timeline.steps:
                 saves.append({**rates, **vars(state), "catch": caught})
@@ -59,7 +61,8 @@ class Twin:
         )
         food = self.fish_kernel @ fish_prey[..., None]
         food += self.resource_kernel @ resource_prey[..., None]
-        encounter = clearance * food[..., 0] + model.terms.get("external_food", 0)
+        external = factors.get("external_food", 1) * model.terms.get("external_food", 0)
+        encounter = clearance * food[..., 0] + external
         feeding_level = encounter / (encounter + max_intake + _TINY)
         hunger = 1 / (1 + encounter / (max_intake + _TINY))
         consumption = hunger * encounter

@@ -119,6 +119,8 @@ BIOLOGY = {
     "z0": Column("background mortality", "1/year", _NOT_NEGATIVE),
     "z_ext": Column("coefficient of added mortality", "g^-d/year", _NOT_NEGATIVE, 0.0),
     "d": Column("exponent of added mortality", "1", _ANY),
+    "temp_min": Column("lowest temperature of the thermal range", "degC", _ANY),
+    "temp_max": Column("highest temperature of the thermal range", "degC", _ANY),
     "erepro": Column("reproductive efficiency", default=1.0),
     "stock_recruitment": Column(
         "stock-recruitment relation", "1", None, "beverton_holt", (*STOCK_RECRUITMENT,)

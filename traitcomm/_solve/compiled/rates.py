@@ -37,6 +37,20 @@ def force(
 
 
 @Stage
+def force_by_realm(
+    present: Matrix, factors: Vector, realms: int, row: Ints, forced: Matrix, rows: int, cells: int
+) -> None:
+    """Sum the part of a rate that lies in each realm, times that realm's present factor."""
+    start = row[0] * rows * realms
+    for index in range(rows):
+        for j in range(0, cells, WIDTH):
+            summed = filled(0.0)
+            for part in range(index * realms, (index + 1) * realms):
+                summed = summed + factors[start + part] * load(present[part], j)
+            store(forced[index], j, summed)
+
+
+@Stage
 def sum_guilds(
     numbers: Matrix, guild: Ints, reach: Ints, groups: int,
     guild_numbers: Matrix, guilds: int, cells: int,

@@ -121,4 +121,6 @@ def _described(model: Model, arrays: Fields, labels: dict[str, list[Any]]) -> Ou
     labels["group"] = list(model.groups.names or range(model.groups.w_inf.size))
     if "gear" in used:
         labels["gear"] = list(model.gears)
+    if "realm" in used:
+        labels["realm"] = list(model.realms)
     return Output(arrays, labels)
