@@ -67,9 +67,8 @@ def plankton_factors(scenario: Scenario, model: Model, rows: Rows, by: FloatArra
             factors *= (plankton.volume / own_kappa * kappa)[:, None]
         usual = factors.mean(axis=0)
     if not np.isfinite(usual).all():
-        hint = " Does the table hold what its key values says?" if plankton.table else ""
-        raise InputError(f"{where}: forcing.plankton: is too large to compute with.{hint}")
-    _warn_if_out_of_scale(usual[stocked & (usual > 0)], where)
+        raise InputError(f"{where}: forcing.plankton: is too large to compute with.")
+    _warn_if_out_of_scale(usual[stocked & (usual > 0)])
     factors *= by
     return factors[:, None]
 
@@ -91,9 +90,11 @@ def _from_table(
     assert table
     given, wanted = np.log(table.w), np.log(grid.w)
     values = np.exp(math.log(10) * table.array) if "log10" in plankton.values else table.array
-    if not values.min() >= 0:
+    if not 0 <= values.min() <= values.max() < 1e200:
         raise InputError(
-            f"{where}: forcing.plankton.table: has negative values, which no {plankton.values} has."
+            f"{where}: forcing.plankton.table: runs from {table.array.min():.3g} to "
+            f"{table.array.max():.3g}, which no {plankton.values} does. Say what it holds with "
+            "the key values."
         )
     values = rows.means(np.array(table.years), values)
     same = given.size <= wanted.size and np.abs(given - wanted[: given.size]).max() < _SAME_WEIGHT
@@ -112,7 +113,7 @@ def _from_table(
     if (stocked & ~covered).any():
         low, high = grid.w[stocked][[0, -1]]
         warn(
-            f"{where}: forcing.plankton.table: spans {table.w[0]:.3g} to {table.w[-1]:.3g} g, but "
+            f"forcing.plankton.table: spans {table.w[0]:.3g} to {table.w[-1]:.3g} g, but "
             f"the resource {low:.3g} to {high:.3g} g. There is no plankton beyond the table."
         )
     logs = np.log(values.clip(min=0))
@@ -122,10 +123,10 @@ def _from_table(
     return np.where(covered & np.isfinite(between), np.exp(between), 0.0)
 
 
-def _warn_if_out_of_scale(ratios: FloatArray, where: str) -> None:
+def _warn_if_out_of_scale(ratios: FloatArray) -> None:
     """Clearance rates are fitted to the resource's own κ, so other units starve or sate all."""
     if ratios.size and not 1 / _SUSPECT_RATIO < np.median(ratios) < _SUSPECT_RATIO:
         warn(
-            f"{where}: forcing.plankton: is about {np.median(ratios):.2g} times the spectrum of "
+            f"forcing.plankton: is about {np.median(ratios):.2g} times the spectrum of "
             "resource.kappa, which the model is scaled to. Check its units, volume and values."
         )

@@ -63,8 +63,8 @@ def calm_schedule(
         first, last = years[0] - _LONGEST_SEASON, years[-1] + _LONGEST_SEASON
         if timeline.start < first or timeline.start + timeline.years > last:
             warn(
-                f"{scenario.name}: forcing by season runs from {years[0]:.6g} to {years[-1]:.6g}. "
-                "Beyond that, its first or last season holds all the year round."
+                f"forcing: its seasons run from {years[0]:.6g} to {years[-1]:.6g}. "
+                "Beyond that, the first or last season holds all the year round."
             )
             break
     return _in_rows(scenario, model, Rows.over(timeline, (*efforts, *breaks), forced, linear))
@@ -83,8 +83,12 @@ def held_schedule(scenario: Scenario, model: Model, step: int) -> Schedule:
 
 
 def warn_of_seasons(scenario: Scenario, instead: str) -> None:
-    if any(map(_is_seasonal, _forced_years(scenario))):
-        warn(f"{scenario.name}: the forcing has seasons, but {instead}.")
+    if has_seasons(scenario):
+        warn(f"forcing: has seasons, but {instead}.")
+
+
+def has_seasons(scenario: Scenario) -> bool:
+    return any(map(_is_seasonal, _forced_years(scenario)))
 
 
 def _in_rows(scenario: Scenario, model: Model, rows: Rows) -> Schedule:

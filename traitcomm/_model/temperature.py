@@ -22,10 +22,7 @@ def with_temperature(model: Model, scenario: Scenario) -> Model:
     forcing, realms = scenario.forcing, scenario.forcing.realms or {}
     ranged = forcing.response == "thermal_range"
     if not ranged and {"temp_min", "temp_max"} & set(model.derived):
-        warn(
-            f"{scenario.name}: temp_min and temp_max have no effect without "
-            'forcing.response = "thermal_range".'
-        )
+        warn('temp_min and temp_max have no effect without forcing.response = "thermal_range".')
     if ranged or any(realm.share or realm.exposure for realm in realms.values()):
         model = with_own_guilds(model)
     return replace(model, realms=tuple(realms)) if realms else model
@@ -119,6 +116,6 @@ def _warn_if_outside(
             cases.append(f"{group_name(model, group)}{place} (first at {rows.time(row):.6g})")
         more = f" and {groups.size - _LISTED} more" if groups.size > _LISTED else ""
         warn(
-            f"{scenario.name}: the temperature is {side} for {', '.join(cases)}{more}. Out of its "
+            f"forcing: the temperature is {side} for {', '.join(cases)}{more}. Out of its "
             "range a fish does not feed, but pays no metabolism either, so it does not starve."
         )

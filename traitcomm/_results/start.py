@@ -53,6 +53,6 @@ def _check_stretch(scenario: Scenario, first: int, end: int) -> None:
     tables = [table for table in scenario._series if isinstance(table, dict)]
     if not any(min(table) < end and max(table) >= first for table in tables):
         warn(
-            f"{scenario.name}: run.spin_up_repeat: no effort or forcing is given for {first} to "
+            f"run.spin_up_repeat: no effort or forcing is given for {first} to "
             f"{end - 1}, so the nearest forcing holds throughout."
         )

@@ -155,9 +155,7 @@ def _remarks(problem: Problem, fit: Fit, equilibrium: Equilibrium) -> list[str]:
         notes.append("No observation is left to settle kappa, so it only follows their total.")
     if problem.at_limit(fit.point.x)[-1]:
         notes.append(f"kappa has reached its limit, a factor of {KAPPA_RANGE:g}: do not fit it.")
-    forcing = scenario.forcing
-    series = (*scenario.efforts.values(), forcing.temperature, forcing.resource_capacity)
-    if any(isinstance(table, dict) for table in series):
+    if any(isinstance(table, dict) for table in scenario._series):
         end = scenario._timeline.start + scenario._timeline.years
         notes.append(f"Effort and forcing are held at their values at the run's end, {end:g}.")
     if lost := [

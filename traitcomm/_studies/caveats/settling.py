@@ -10,7 +10,7 @@ import xarray as xr
 from traitcomm._arrays import BoolArray
 from traitcomm._display import percent
 from traitcomm._errors import NumericalError
-from traitcomm._model.schedule import run_schedule
+from traitcomm._model.schedule import has_seasons, run_schedule
 from traitcomm._results.rates import Placed, placed
 from traitcomm._results.reopen import group_labels, has_species, state_at
 from traitcomm._solve.motion import (
@@ -74,6 +74,8 @@ def _leading_eigenvalue(at: Placed) -> complex:
 def _of_run(at: Placed) -> list[str]:
     if at.scenario.noise.sigma > 0:
         return ["Recruitment is random, so this state is one draw: sweep replicates for a range."]
+    if has_seasons(at.scenario):
+        return ["The forcing has seasons, so this state is one moment of the year, not its mean."]
     dt, engine, present = at.scenario.run.dt, at.engine(), ~excluded_groups(at.labelled)
     rates = np.where(present, drift(engine, dt), 0.0)
     fastest = int(np.abs(rates).argmax())
