@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from traitcomm._errors import InputError, suggest
 from traitcomm._files.names import find_name
+from traitcomm._scenario.fit import FitSection
 from traitcomm._scenario.keys import KeyPath, join_key, split_key
 from traitcomm._scenario.layers import Layers, plain
 from traitcomm._scenario.overrides import Overrides
@@ -34,6 +35,7 @@ class Scenario(Strict):
     forcing: Forcing = Field(default_factory=Forcing)
     noise: Noise = Field(default_factory=Noise)
     sweep: SweepSection | None = None
+    fit: FitSection | None = None
 
     _name: str = PrivateAttr("scenario")
     _overrides: Overrides = PrivateAttr(Overrides())
