@@ -32,6 +32,7 @@ def load(tmp_path):
         (TEMPERATURE, "month,sst\n1,9\n2,9", "times must be in years"),
         (TEMPERATURE, "time (days),sst\n0,9\n365,9", "times must be in years"),
         (EFFORT, "year,trawl\n98,1\n99,1\n00,1\n01,1", 'row 4, column "year": 0 follows 99'),
+        (EFFORT, "year,trawl\n,1/year\n1990,1", "If this row holds units"),
         (EFFORT, "year,catch\n1990,3500", "does not hold the effort"),
         ("forcing.resource_capacity", "year,SST\n1990,9", "does not hold the factor"),
         ("forcing.resource_capacity", "year,factor\n1990,-9", 'row 2, column "factor": must be'),
@@ -63,6 +64,7 @@ def test_temperatures_in_other_forms(load, text):
     [
         "year,month,sst\n1990,1,8\n1990,2,9",
         "Month,Year,sst\nJan,1990,8\nfebruary,1990,9",
+        "date;sst\n15.01.1990;8\n15.02.1990;9",
         "date,sst\n1990-01,8\n1990-02,9",
         "date,sst\n1990/01/16,8\n1990/02/15,9",
     ],

@@ -56,6 +56,8 @@ class Table:
 
     def error(self, row: int | None, column: int | None, cause: str) -> InputError:
         ending = "" if cause.endswith((".", "?")) else "."
+        if row == 0 and len(self.cells) > 1 and not any(map(is_number, self.cells[0])):
+            ending += " If this row holds units or notes, delete it."
         return InputError(f"{self.where(row, column)}: {cause}{ending}")
 
     def column(self, *names: str) -> int | None:

@@ -51,7 +51,9 @@ def times_of(table: Table, rows: list[int], year: int, month: int | None) -> lis
 
 
 def _date(table: Table, row: int, column: int) -> datetime | None:
-    if not (found := _DATE.fullmatch(folded(table.text(row, column) or "").upper())):
+    # With dots the day always comes first. With slashes it may be the month, so that is refused.
+    text = re.sub(r"^(\d\d?)\.(\d\d?)\.(\d{4})", r"\3-\2-\1", folded(table.text(row, column) or ""))
+    if not (found := _DATE.fullmatch(text.upper())):
         return None
     year, _, month, day, hour, minute = found.groups()
     try:
@@ -62,7 +64,7 @@ def _date(table: Table, row: int, column: int) -> datetime | None:
 
 def _year(table: Table, row: int, column: int) -> float:
     advice = "Write a year, as in 1990 or 1990.5, or a date, as in 1990-07-01"
-    if re.fullmatch(r"\d+([-/.])\w+\1\d+.*", text := table.text(row, column) or ""):
+    if re.fullmatch(r"\d+([-/. ])\w+\1\d+.*", text := table.text(row, column) or ""):
         raise table.error(row, column, f'"{text[:60]}" is not read as a date. {advice}')
     year = table.number(row, column)
     if year is None:

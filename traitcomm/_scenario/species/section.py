@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from traitcomm._errors import suggest, warn
-from traitcomm._files.names import find_name, folded
+from traitcomm._files.names import find_name, folded, loose
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.species.columns import FISHING, GEAR_TABLE, SPECIES_TABLE
 from traitcomm._scenario.species.gears import DEFAULT_GEAR, effort_from
@@ -103,4 +103,8 @@ def _gear_rows(source: Any, names: dict[str, None]) -> list[Row]:
         if (gear, row["species"]) in pairs:
             raise _row_error(row, index, "gear", f"{gear} has a second row for {row['species']}")
         pairs[gear, row["species"]] = Row(row | {"gear": gear}, row.line, row.places)
+    unmarked: dict[str, str] = {}
+    for gear in spellings.values():
+        if (other := unmarked.setdefault(loose(gear), gear)) != gear:
+            warn(f'species.gears: "{other}" and "{gear}" are taken as two gears. Is that meant?')
     return list(pairs.values())
