@@ -1,0 +1,1 @@
+"""Saved mizer models, as the input of a species scenario."""

@@ -1,0 +1,79 @@
+"""A saved mizer model, as the table that a scenario file would give.
+
+A saved model's arrays are the truth. Where one follows from the tables it is left to its formula,
+which any key and any grid then meet exactly; the others go into [arrays].
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from traitcomm._errors import InputError, warn
+from traitcomm._scenario.layers import plain
+from traitcomm._scenario.mizer.functions import lacking_functions
+from traitcomm._scenario.mizer.gears import gear_rows
+from traitcomm._scenario.mizer.kernels import kernel_columns
+from traitcomm._scenario.mizer.params import Params, find_params
+from traitcomm._scenario.mizer.resources import resource_sections
+from traitcomm._scenario.mizer.species import species_rows
+from traitcomm._scenario.size_tables import packed
+
+_WORTH_A_WORD = 1e-3
+
+
+def read_model(path: Path, name: str | None = None) -> dict[str, Any]:
+    """`name` picks one of several objects in the file."""
+    try:
+        with np.errstate(all="ignore"):
+            return plain(scenario_table(Params(find_params(path, name)), str(path)))
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{path}: {error}.") from None
+    except (TypeError, LookupError, AttributeError, ArithmeticError):
+        raise InputError(f"{path}: its slots are not those of a valid MizerParams.") from None
+
+
+def scenario_table(params: Params, source: str) -> dict[str, Any]:
+    names, w = params.names, params.w
+    species, by_species = species_rows(params)
+    kernels, kernel_tables = kernel_columns(params, source)
+    gears, efforts, selectivity = gear_rows(params, species)
+    interaction = params.numbers("interaction", len(names), len(names)).tolist()
+    table = resource_sections(params, source)
+    table["arrays"] |= {key: packed(w, rows) for key, rows in by_species.items()} | kernel_tables
+    table["arrays"] |= {"selectivity": selectivity, "start_abundance": _start(params, source)}
+    if params.slot("emigration").array.any():
+        warn(f"{source}: its emigration is left out, as it is by every released mizer.")
+    title = params.slot("metadata").entry("title").first
+    return table | {
+        "title": title if isinstance(title, str) else None,
+        "mizer": {
+            "version": ".".join(map(str, params.version)) or None,
+            "needs": lacking_functions(params),
+        },
+        "grid": {"cells": w.size, "w_min": float(w[0]), "w_max": float(w[-1])},
+        "species": {
+            "table": [row | kernel for row, kernel in zip(species, kernels, strict=True)],
+            "interaction": [
+                {"predator": name, "prey": dict(zip(names, row, strict=True))}
+                for name, row in zip(names, interaction, strict=True)
+            ],
+            "gears": gears,
+            "effort": efforts or None,
+        },
+    }
+
+
+def _start(params: Params, source: str) -> dict[str, str]:
+    density = np.nan_to_num(params.by_species("initial_n"))
+    mass = density * params.w**2
+    stray = (mass * ~params.lives).sum(axis=1) > _WORTH_A_WORD * mass.sum(axis=1)
+    if stray.any():
+        names = ", ".join(np.array(params.names)[stray])
+        warn(
+            f"{source}: the saved state has {names} outside w_min to w_max. Those fish are dropped "
+            "at once; mizer 3 drops them after one step."
+        )
+    return packed(params.w, dict(zip(params.names, density * params.lives, strict=True)))
