@@ -57,15 +57,16 @@ def gathering(engine: Engine) -> Calls:
     if not resource.names:
         return [rates.gather_prey()]
     cells = resource.grid.size
-    biomass = engine.add("resource_biomass", engine["resource"].size)
+    size = engine.by_resource("resource").size
+    engine.add("resource_biomass", size)
     engine.add("edible_resource", guilds, cells)
     return [
         rates.gather_prey(resource_diet=np.zeros(guilds), resource_cells=cells),
         products.multiply(
-            first="resource", second="resource_mass", product=biomass, rows=1, cells=biomass.size
+            first="resource", second="resource_mass", product="resource_biomass", rows=1, cells=size
         ),
         products.mix(
-            shares="resource_diet", rows=biomass.reshape(len(resource.names), -1),
+            shares="resource_diet", rows=engine.by_resource("resource_biomass"),
             inputs=len(resource.names), mixed="edible_resource", outputs=guilds, cells=cells,
         ),
         products.add_rows(source="edible_resource", target="prey", rows=guilds, cells=cells),
@@ -77,7 +78,7 @@ def grazing(engine: Engine) -> Call:
     count = len(resource.kinds)
     return products.mix(
         shares=padded_rows(engine.model.guilds.resource_diet.T), rows="risk",
-        inputs=engine["guilds"], mixed=engine["resource_mortality"].reshape(count, -1),
+        inputs=engine["guilds"], mixed=engine.by_resource("resource_mortality"),
         outputs=count, cells=resource.grid.size,
     )  # fmt: skip
 
@@ -87,19 +88,16 @@ def for_each_resource(
 ) -> Calls:
     """A stage of `compiled/resource.py`, once for each resource's part of the row."""
     resource = engine.model.resource
-    if not resource.names:
-        return [stage_for(resource.kinds[0])(dynamics=int(resource.kinds[0]), **arguments)]
-    rows = {
-        name: engine[arguments.get(name, name)].reshape(len(resource.names), -1)
-        for name in _OF_A_RESOURCE
-    }
-    own = {"resource_cells": resource.grid.size}
-    return [
-        stage_for(kind)(
-            **arguments | own | {name: row[index] for name, row in rows.items()}, dynamics=int(kind)
-        )
-        for index, kind in enumerate(resource.kinds)
-    ]
+    calls: Calls = []
+    for index, kind in enumerate(resource.kinds):
+        stage = stage_for(kind)
+        own: dict[str, Any] = {"dynamics": int(kind)} if "dynamics" in stage.parameters else {}
+        if resource.names:
+            own["resource_cells"] = resource.grid.size
+            for name in _OF_A_RESOURCE:
+                own[name] = engine.by_resource(arguments.get(name, name))[index]
+        calls.append(stage(**arguments | own))
+    return calls
 
 
 def with_resource_totals(model: Model, record: dict[str, FloatArray]) -> dict[str, FloatArray]:
