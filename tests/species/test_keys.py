@@ -48,7 +48,6 @@ def test_efforts_are_matched_by_name():
         ("species.Flatfish.betta", "beta"),
         ("gears.Oter.effort", "Otter"),
         ("gears.Seine.l50", "no effect"),
-        ("species.Flatfish.D_ext", "not supported"),
     ],
 )
 def test_a_wrong_key_is_refused(key, hint):

@@ -105,7 +105,6 @@ def test_text_columns_colour_codes_and_a_matrix_without_row_names(folder):
         ("species", "k_vb", "K", 'row 1, column "K": is ambiguous'),
         ("species", "w_inf", "w_inf (kg)", 'row 1, column "w_inf (kg)": must be in g'),
         ("species", "k_vb", "R_max", 'row 1, column "R_max": says the same as column "R_max"'),
-        ("species", "k_vb", "E_ext", 'row 2, column "E_ext": external food is not supported'),
         ("interaction", "0.1,0.6", "0.1,", 'row 3, column "Flatfish": has no value'),
         ("interaction", "\nFlatfish", "\nFlatfsh", 'row 3, column 1: "Flatfsh" is not in the'),
         ("gears", "Dogfish", "Catfish", 'row 7, column "species": "Catfish" is not in the'),

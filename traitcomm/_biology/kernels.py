@@ -20,12 +20,25 @@ SHAPES: dict[str, Callable[..., tuple[Floats, float, float]]] = {
     "power_law": lambda x, kernel_exp, kernel_l_l, kernel_u_l, kernel_l_r, kernel_u_r: (
         power_law(x, kernel_exp, kernel_l_l, kernel_u_l, kernel_l_r, kernel_u_r), 0, math.inf
     ),
+    "gaussian_mixture": lambda x, kernel_p, kernel_mean, kernel_sd: (
+        gaussian_mixture(x, *map(listed, (kernel_p, kernel_mean, kernel_sd))), 0, math.inf
+    ),
 }  # fmt: skip
 
 
 def lognormal(x: FloatArray, beta: float, sigma: float) -> FloatArray:
     """exp(-(x - ln β)² / 2σ²)."""
     return np.exp(-(((x - math.log(beta)) / sigma) ** 2) / 2)
+
+
+def gaussian_mixture(x: FloatArray, p: FloatArray, mean: FloatArray, sd: FloatArray) -> FloatArray:
+    """Normal densities in the proportions `p`, scaled so that their peaks add up to 1."""
+    return np.exp(-(((x[..., None] - mean) / sd) ** 2) / 2) @ (p / sd) / (p / sd).sum()
+
+
+def listed(numbers: str) -> FloatArray:
+    """A column that holds several numbers has them as text, with spaces between."""
+    return np.array(numbers.split(), dtype=float)
 
 
 def power_law(

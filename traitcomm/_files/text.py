@@ -22,21 +22,21 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES) -> bytes:
     """The content of an input file of reasonable size."""
     try:
         content = bytearray()
         with path.open("rb") as file:
             # In pieces: a pipe has no size to ask for, and one read would reserve the whole limit.
-            while len(content) <= MAX_TEXT_BYTES and (piece := file.read(_PIECE_BYTES)):
+            while len(content) <= limit and (piece := file.read(_PIECE_BYTES)):
                 content += piece
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.") from None
     except (OSError, ValueError) as error:
         cause = "is a folder, not a file" if os.path.isdir(path) else None  # noqa: PTH112
         raise InputError(f"{path}: {cause or f'cannot be read: {os_reason(error)}'}.") from None
-    if len(content) > MAX_TEXT_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES / 1e6:g} MB.")
+    if len(content) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit / 1e6:g} MB.")
     note_input(path)
     return bytes(content)
 

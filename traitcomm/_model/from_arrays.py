@@ -86,7 +86,12 @@ class Tables:
         (points, values), w = columns[name], self.resource_grid.w
         now, then = resources[name], self.basis.resources[name]
         if key == "resource_rate":
-            return interpolated(points, values, w) * now["rate"] / then["rate"] * w ** (now["n"] - then["n"])
+            return (
+                interpolated(points, values, w)
+                * now["rate"]
+                / then["rate"]
+                * w ** (now["n"] - then["n"])
+            )
         # Biomass per log weight is nearly flat, so that is what holds for a cell past each end.
         known, margin = points[~np.isnan(values)], np.exp(self.grid.log_step) * (1 - 1e-6)
         given = interpolated(points, values * points**2, w) / w**2
@@ -163,4 +168,6 @@ def _scaled(given: FloatArray, before: FloatArray, after: FloatArray) -> FloatAr
     """By the change in the formula. Where that was 0 or infinite, its new value joins in."""
     factor = np.where(before == after, 1.0, after / before)
     joined = np.where(before == 0, np.maximum(given, after), np.minimum(given, after))
-    return np.where((before > 0) & (before < np.inf), np.where(given > 0, given * factor, 0), joined)
+    return np.where(
+        (before > 0) & (before < np.inf), np.where(given > 0, given * factor, 0), joined
+    )

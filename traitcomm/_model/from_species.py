@@ -1,13 +1,14 @@
 """Build a species-based food web with mizer's conventions: each species is a guild of its own."""
 
+import dataclasses
 import math
 from typing import Any
 
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._biology import growth
 from traitcomm._errors import InputError
+from traitcomm._model.from_arrays import Tables
 from traitcomm._model.grid import Grid
 from traitcomm._model.model import (
     Derived,
@@ -20,8 +21,9 @@ from traitcomm._model.model import (
     ResourceSpectrum,
     State,
 )
+from traitcomm._model.resources import named_resources
 from traitcomm._model.species_grids import species_grids
-from traitcomm._model.species_shapes import kernel_of, selection
+from traitcomm._scenario.resources import BUILT_IN, access_to
 from traitcomm._scenario.species import SpeciesScenario
 from traitcomm._scenario.species.columns import BIOLOGY
 from traitcomm._scenario.species.food_web import FoodWeb
@@ -29,7 +31,6 @@ from traitcomm._scenario.species.food_web import FoodWeb
 # Each numeric parameter as a column (species, 1); NaN where a species has none.
 Traits = dict[str, FloatArray]
 
-_IMMATURE = 1e-8
 _FEMALE_SHARE = 0.5
 _START_SLOPE = 0.35
 _START_SHARE = 1e-3
@@ -43,22 +44,25 @@ def model_from_species(scenario: SpeciesScenario) -> Model:
         for name, column in BIOLOGY.items()
         if column.rule is not None
     }
-    kernels = tuple(kernel_of(values, grid) for values in web.species.values())
+    tables = Tables(scenario, grid, resource_grid)
+    kernels = tables.kernels()
     traits["gamma"] = _clearance_coefficients(scenario, traits, kernels, resource_grid)
-    resource = _resource(scenario, resource_grid)
-    selectivity = np.zeros((len(web.gears), len(web.species), grid.size))
-    position = {name: index for index, name in enumerate(web.species)}
-    for gear, caught in enumerate(web.gears.values()):
-        for name, catch in caught.items():
-            selectivity[gear, position[name]] = selection(catch, web.species[name], grid)
+    resource, first_resource = _resources(scenario, resource_grid, tables)
+    selectivity = np.array([tables.selectivity(gear) for gear in web.gears])
+    groups, cells = _groups(web, traits, tables), np.arange(grid.size)
+    lives = (grid.cell_holding(groups.egg_weight)[:, None] <= cells) & (
+        cells <= groups.last_cell[:, None]
+    )
+    first_fish = tables.start(_first_spectra(scenario, traits, grid, resource_grid), lives)
     return Model(
         grid=grid,
-        guilds=_guilds(web, traits, kernels, grid),
-        groups=_groups(web, traits, grid),
+        guilds=_guilds(scenario, traits, kernels, tables),
+        groups=groups,
         resource=resource,
         gears=tuple(web.gears),
-        selectivity=selectivity,
-        start=State(_first_spectra(scenario, traits, grid, resource_grid), resource.capacity),
+        selectivity=selectivity.reshape(len(web.gears), len(web.species), grid.size),
+        start=State(first_fish, first_resource),
+        terms=_terms(scenario, traits, tables),
         derived={
             name: Derived(values[:, 0], *BIOLOGY[name][:2], key=f"species.{{group}}.{name}")
             for name, values in traits.items()
@@ -72,6 +76,30 @@ def _power_law(scenario: SpeciesScenario, grid: Grid) -> FloatArray:
     resource = scenario.resource
     above = 1 - grid.share_below(resource.w_min) if grid.centred else 1.0
     return resource.kappa * grid.w**-resource.exponent * above
+
+
+def _resources(
+    scenario: SpeciesScenario, grid: Grid, tables: Tables
+) -> tuple[ResourceSpectrum, FloatArray]:
+    """With their starting densities."""
+    if scenario.resources:
+        resource = named_resources(scenario.resources, grid, scenario.name)
+    else:
+        resource = _resource(scenario, grid)
+    if scenario.arrays is None:
+        return resource, resource.capacity
+
+    def tabled(key: str, usual: FloatArray) -> FloatArray:
+        rows = np.array(usual, ndmin=2)
+        for index, name in enumerate(resource.names or (BUILT_IN,)):
+            fixed = key == "start_resource" and resource.kinds[index] == ResourceDynamics.CONSTANT
+            if not fixed and (row := tables.resource(key, name, scenario._resources)) is not None:
+                rows[index] = row
+        return rows.reshape(usual.shape)
+
+    capacity = tabled("resource_capacity", resource.capacity)
+    rate, start = tabled("resource_rate", resource.rate), tabled("start_resource", capacity)
+    return dataclasses.replace(resource, capacity=capacity, rate=rate), start
 
 
 def _resource(scenario: SpeciesScenario, grid: Grid) -> ResourceSpectrum:
@@ -90,7 +118,7 @@ def _clearance_coefficients(
     preferences = np.array([kernel.preference(distance) for kernel in kernels])
     food = preferences @ (_power_law(scenario, grid) * grid.w * grid.dw)
     for (name, given), preference in zip(scenario.web.given.items(), preferences, strict=True):
-        if not 0 < preference.max() < math.inf:
+        if not 0 < preference.max() < math.inf and not (scenario.arrays and "gamma" in given):
             raise InputError(
                 f"{given.line or scenario.name}: the kernel of {name} selects no prey on this "
                 "grid, or is infinite. Check its parameters, or use more cells."
@@ -100,37 +128,45 @@ def _clearance_coefficients(
     return np.where(np.isnan(traits["gamma"]), derived, traits["gamma"])
 
 
-def _guilds(web: FoodWeb, traits: Traits, kernels: tuple[Kernel, ...], grid: Grid) -> Guilds:
+def _guilds(
+    scenario: SpeciesScenario, traits: Traits, kernels: tuple[Kernel, ...], tables: Tables
+) -> Guilds:
+    web, w = scenario.web, tables.grid.w
+    resource_diet = traits["interaction_resource"][:, 0]
+    if scenario.resources:
+        resource_diet = np.transpose(access_to(scenario.resources, len(kernels), web.species))
     diet = [[web.interaction[name].get(prey, 1.0) for prey in web.species] for name in web.species]
     return Guilds(
         kernels=kernels,
-        clearance=traits["gamma"] * grid.w ** traits["q"],
-        max_intake=traits["h"] * grid.w ** traits["n"],
-        metabolism=traits["ks"] * grid.w ** traits["p"] + traits["k"] * grid.w,
+        clearance=tables.rate("clearance", traits, w),
+        max_intake=tables.rate("max_intake", traits, w),
+        metabolism=tables.rate("metabolism", traits, w),
         assimilation=traits["alpha"][:, 0],
         diet=np.array(diet),
-        resource_diet=traits["interaction_resource"][:, 0],
-        starvation=np.zeros(len(kernels)),
+        resource_diet=resource_diet,
+        starvation=traits["starv_coef"][:, 0],
     )
 
 
-def _maturity(traits: Traits, w: FloatArray) -> FloatArray:
-    steepness = math.log(3) / np.log(traits["w_mat"] / traits["w_mat25"])
-    mature = growth.switch(w / traits["w_mat"], steepness)
-    return np.where(mature < _IMMATURE, 0.0, mature)
+def _terms(scenario: SpeciesScenario, traits: Traits, tables: Tables) -> dict[str, FloatArray]:
+    """Only those that the model has, so that it runs no other's stages."""
+    terms, w = {}, tables.grid.w
+    if traits["E_ext"].any() or tables.arrays.external_food:
+        terms["external_food"] = tables.rate("external_food", traits, w)
+    if scenario._diffuses:
+        terms["external_diffusion"] = tables.rate("diffusion", traits, w)
+    if traits["predation_diffusion"].any():
+        factor = traits["predation_diffusion"] * traits["alpha"] ** 2
+        terms["predation_diffusion"] = factor.repeat(w.size, axis=1)
+    return terms
 
 
-def _allocation(traits: Traits, w: FloatArray) -> FloatArray:
-    """ψ = maturity (w / w_repro_max)^(m-n), and 1 above w_repro_max."""
-    size = w / traits["w_repro_max"]
-    return np.where(size > 1, 1.0, _maturity(traits, w) * size ** (traits["m"] - traits["n"]))
-
-
-def _groups(web: FoodWeb, traits: Traits, grid: Grid) -> Groups:
+def _groups(web: FoodWeb, traits: Traits, tables: Tables) -> Groups:
+    grid = tables.grid
     egg_weight, last_cell = traits["w_min"][:, 0], grid.cell_holding(traits["w_max"][:, 0])
-    allocation = exit_allocation = _allocation(traits, grid.w)
+    allocation = exit_allocation = tables.rate("allocation", traits, grid.w)
     if grid.centred:
-        exit_allocation = _allocation(traits, grid.exits)
+        exit_allocation = tables.rate("allocation", traits, grid.exits)
     else:
         egg_weight = grid.w[grid.cell_holding(egg_weight)]
         last_cell = np.minimum(last_cell + 1, grid.size - 1)
@@ -141,11 +177,11 @@ def _groups(web: FoodWeb, traits: Traits, grid: Grid) -> Groups:
         guild=np.arange(len(web.species)),
         egg_weight=egg_weight,
         last_cell=last_cell,
-        maturity=_maturity(traits, grid.w),
+        maturity=tables.rate("maturity", traits, grid.w),
         allocation=allocation,
         exit_allocation=exit_allocation,
         eggs_per_gram=_FEMALE_SHARE * traits["erepro"][:, 0] / egg_weight,
-        background_mortality=traits["z0"] + traits["z_ext"] * grid.w ** traits["d"],
+        background_mortality=tables.rate("background_mortality", traits, grid.w),
         recruitment=np.array(relation, dtype=np.int64),
         recruitment_scale=np.array(scale),
         recruitment_exponent=np.array(exponent),

@@ -39,6 +39,8 @@ class Kernel:
     preference: Callable[[FloatArray], FloatArray]
     # The mean and width of a preference that is an uncut Gaussian, which can be factored.
     gaussian: tuple[float, float] | None = None
+    # In place of `preference`: (predator cell, resource cell), where the two grids coincide.
+    table: FloatArray | None = None
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Guilds(_Frozen):
     metabolism: FloatArray  # g/year
     assimilation: FloatArray
     diet: FloatArray  # (predator guild, prey guild)
-    resource_diet: FloatArray
+    resource_diet: FloatArray  # (guild), or (guild, resource) where there are several
     starvation: FloatArray  # mortality for a deficit of one body weight a year
 
 
@@ -79,7 +81,14 @@ class ResourceSpectrum(_Frozen):
     grid: Grid  # of the fish grid's ratio; its top cells may be the fish grid itself
     capacity: FloatArray  # 1/m³/g
     rate: FloatArray  # 1/year
-    dynamics: ResourceDynamics
+    dynamics: ResourceDynamics | tuple[ResourceDynamics, ...]
+    # Of several resources. The arrays here and in a State then have a row for each.
+    names: tuple[str, ...] = ()
+
+    @property
+    def kinds(self) -> tuple[ResourceDynamics, ...]:
+        return self.dynamics if isinstance(self.dynamics, tuple) else (self.dynamics,)
+
     prompt: bool = False  # it takes a new capacity at once, not at the end of the step
 
 
@@ -129,7 +138,8 @@ class Model(_Frozen):
     selectivity: FloatArray  # (gear, group, cell): fishing mortality for a unit of effort
     start: State
     derived: dict[str, Derived]
-    # Optional arrays (guild, cell), which stages take by name. `external_food` is in g/year.
+    # Optional arrays (guild, cell), which stages take by name. `external_food` is in g/year and
+    # `external_diffusion` in g²/year. `predation_diffusion`, a factor, comes only beside that.
     terms: dict[str, FloatArray] = field(default_factory=dict)
     attachments: tuple[Attachment, ...] = ()
     switching: float = 0.0  # its strength; each group then needs a guild of its own
@@ -142,6 +152,11 @@ class Model(_Frozen):
                 raise InvalidModel(name, f"has the shape {values.shape}, not {shape}")
             if values.size and not (values.min() >= 0 and values.max() <= most):
                 raise InvalidModel(name, f"is not within 0 and {most:g}")
+        for table in (kernel.table for kernel in self.guilds.kernels if kernel.table is not None):
+            if self.shared_cell is None or table.shape != (self.grid.size, self.resource.grid.size):
+                raise InvalidModel("a full kernel", "does not fit the grids")
+        if self.second_order and self.diffuses:
+            raise InvalidModel("diffusion", "needs the upwind scheme")
         if (self.entry_cell > self.groups.last_cell).any():
             raise InvalidModel("the egg weight", "is past the last cell")
         if np.unique(self.groups.guild).size < len(self.guilds.kernels):
@@ -151,13 +166,15 @@ class Model(_Frozen):
         """Each array's name in a message, its shape and its greatest value."""
         guilds, groups, resource = self.guilds, self.groups, self.resource
         k, n, cells, finite = len(guilds.kernels), groups.w_inf.size, self.grid.size, 1e300
+        several = (len(resource.names),) if resource.names else ()
+        spectra = (*several, resource.grid.size)
         yield "the weight grid", np.array([self.grid.w, self.grid.dw]), (2, cells), finite
         yield "the clearance rate", guilds.clearance, (k, cells), finite
         yield "the maximum intake", guilds.max_intake, (k, cells), np.inf
         yield "the metabolism", guilds.metabolism, (k, cells), finite
         yield "the assimilation", guilds.assimilation, (k,), finite
         yield "the interaction", guilds.diet, (k, k), finite
-        yield "the interaction with the resource", guilds.resource_diet, (k,), finite
+        yield "the interaction with the resource", guilds.resource_diet, (k, *several), finite
         yield "the starvation coefficient", guilds.starvation, (k,), finite
         yield "the guild", groups.guild, (n,), k - 1
         yield "the egg weight", groups.egg_weight, (n,), finite
@@ -170,17 +187,21 @@ class Model(_Frozen):
         yield "the recruitment relation", groups.recruitment, (n,), max(Recruitment)
         yield "the maximum recruitment", groups.recruitment_scale, (n,), np.inf
         yield "the recruitment exponent", groups.recruitment_exponent, (n,), finite
-        yield "the resource capacity", resource.capacity, (resource.grid.size,), finite
-        yield "the resource's regrowth", resource.rate, (resource.grid.size,), finite
+        yield "the resource capacity", resource.capacity, spectra, finite
+        yield "the resource's regrowth", resource.rate, spectra, finite
         yield "the selectivity", self.selectivity, (len(self.gears), n, cells), finite
         yield "the starting abundance", self.start.abundance, (n, cells), finite
-        yield "the starting resource", self.start.resource, (resource.grid.size,), finite
+        yield "the starting resource", self.start.resource, spectra, finite
         for name, values in self.terms.items():
             yield f"the {name.replace('_', ' ')}", values, (k, cells), finite
 
     @property
     def second_order(self) -> bool:
         return self.grid.centred
+
+    @property
+    def diffuses(self) -> bool:
+        return "external_diffusion" in self.terms
 
     @property
     def entry_cell(self) -> IntArray:
@@ -210,4 +231,7 @@ class Model(_Frozen):
             np.array([kernel.preference(step * ratio) for kernel in self.guilds.kernels])
             for ratio in ratios
         )
+        for guild, kernel in enumerate(self.guilds.kernels):
+            if kernel.table is not None:
+                fish[guild], resource[guild] = kernel.table[:, shared:], kernel.table
         return fish, resource

@@ -10,7 +10,9 @@ from traitcomm._model.model import ResourceDynamics, ResourceSpectrum
 from traitcomm._scenario.resources import NamedResource
 
 
-def named_resources(resources: Mapping[str, NamedResource], grid: Grid, where: str) -> ResourceSpectrum:
+def named_resources(
+    resources: Mapping[str, NamedResource], grid: Grid, where: str
+) -> ResourceSpectrum:
     """Both ends of a size range are included."""
     capacity, w = [], grid.w
     for name, own in resources.items():

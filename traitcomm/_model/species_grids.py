@@ -4,10 +4,13 @@ import math
 
 import numpy as np
 
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, warn
 from traitcomm._limits import MAX_GROUP_CELLS
 from traitcomm._model.grid import Grid, cells_to_reach, check_grid_size
 from traitcomm._scenario.species import SpeciesScenario
+
+_SLACK = 1e-9
+_TOLERATED = 1.01
 
 
 def species_grids(scenario: SpeciesScenario) -> tuple[Grid, Grid]:
@@ -15,6 +18,7 @@ def species_grids(scenario: SpeciesScenario) -> tuple[Grid, Grid]:
     species, expansion = scenario.web.species.values(), scenario.grid.expansion
     smallest = min(values["w_min"] for values in species)
     largest = max(values["w_max"] for values in species)
+    smallest, largest = _ends(scenario, smallest, largest)
     if expansion is None:
         assert scenario.grid.cells
         cells = scenario.grid.cells
@@ -37,3 +41,18 @@ def species_grids(scenario: SpeciesScenario) -> tuple[Grid, Grid]:
         w = np.array([10 ** (first + cell * decades) for cell in range(-below, cells)])
         whole = Grid(w, (10**decades - 1) * w, step, False)
     return Grid(whole.w[below:], whole.dw[below:], step, whole.centred), whole
+
+
+def _ends(scenario: SpeciesScenario, egg: float, largest: float) -> tuple[float, float]:
+    low, high = scenario.grid.w_min or egg, scenario.grid.w_max or largest
+    if not scenario.resource.w_min < low <= egg * (1 + _SLACK) < high:
+        raise InputError(
+            f"{scenario.name}: grid.w_min: the grid, from {low:g} to {high:g} g, must lie above "
+            f"resource.w_min and hold the smallest egg, {egg:g} g."
+        )
+    if largest > high * _TOLERATED:
+        warn(
+            f"{scenario.name}: grid.w_max: fish may grow to {largest:g} g, but are lost where the "
+            f"grid ends, at {high:g} g."
+        )
+    return low, high

@@ -20,6 +20,7 @@ DIMENSIONS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("biomass", "ssb", "catch_rate", "r0"), ("group",)),
     "gear_catch_rate": ("gear", "group"),
     "temperature": (),
+    **dict.fromkeys(("each_resource", "each_resource_mortality"), ("resource_name", "w_resource")),
     **{
         name: tuple("group" if axis == "guild" else axis for axis in rate.axes)
         for name, rate in (RATES | STATE).items()
@@ -65,10 +66,13 @@ def group_coordinates(model: Model) -> dict[str, xr.Variable]:
 
 
 def coordinates(model: Model) -> dict[str, xr.Variable]:
+    names = np.array(model.resource.names, dtype=str)
+    several = {"resource_name": standard("resource_name", "resource_name", names)}
     realms = {"realm": standard("realm", "realm", np.array(model.realms))} if model.realms else {}
     return {
         **group_coordinates(model),
         **realms,
+        **(several if names.size else {}),
         "gear": standard("gear", "gear", np.array(model.gears, dtype=str)),
         "w": standard("w", "w", model.grid.w),
         "dw": standard("dw", "w", model.grid.dw),

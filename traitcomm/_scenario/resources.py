@@ -27,7 +27,9 @@ class NamedResource(Strict):
     kappa: Positive = Field(description="κ of the capacity κ w^−λ (g^(λ−1)/m³)")
     exponent: float = Field(2.05, alias="lambda", ge=0, le=10, description="λ of that capacity")
     rate: Positive = Field(4.0, description="r of the regrowth rate r w^(n−1) (g^(1−n)/year)")
-    n: float = Field(2 / 3, ge=-10, le=10, description="n of that rate; 1 makes it the same for all")
+    n: float = Field(
+        2 / 3, ge=-10, le=10, description="n of that rate; 1 makes it the same for all"
+    )
     w_min: float | None = Field(
         None, ge=1e-30, description="Smallest weight (g). Default: that of the resource grid"
     )

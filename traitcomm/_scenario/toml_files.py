@@ -11,6 +11,7 @@ from traitcomm._limits import MAX_EXTENDS_DEPTH, MAX_NESTING
 from traitcomm._scenario.examples import FOLDER, locate
 from traitcomm._scenario.keys import existing_key
 
+_SAVED_MODEL = re.compile(r"(.*\.(?:rds|rda|rdata))(?:#(.*))?", re.IGNORECASE | re.DOTALL)
 _SLIPS = (
     (r"[“”‘’]", 'Use straight quotes: ".'),
     (r'= *"[^"]*\\', "Write a path with / or in 'single quotes'."),
@@ -29,14 +30,28 @@ class _TextFromFile(str):
 
 def read_chain(source: str) -> list[tuple[str, dict[str, Any]]]:
     """The name and content of a file or bundled scenario, and then of each that it extends."""
-    paths, tables = [locate(source)], []
+    file, member = _file_and_member(source)
+    paths, tables = [locate(file)], []
     while True:
-        table = _read_toml(paths[-1])
+        if _SAVED_MODEL.fullmatch(paths[-1].name):
+            # Imported late: a trait scenario needs none of the table readers.
+            from traitcomm._scenario.mizer.model import read_model
+
+            table = read_model(paths[-1], member)
+        else:
+            table = _read_toml(paths[-1])
         tables.append(table)
         parent = table.pop(existing_key(table, "extends"), None)
         if parent is None:
             return list(zip(map(_label, paths), tables, strict=True))
+        parent, member = _file_and_member(parent)
         paths.append(_parent_path(parent, paths))
+
+
+def _file_and_member(source: Any) -> tuple[Any, str | None]:
+    """One of several models in an R file is named as in `models.rda#baltic`."""
+    found = _SAVED_MODEL.fullmatch(source) if isinstance(source, str) else None
+    return (found[1], found[2]) if found else (source, None)
 
 
 def _parent_path(parent: Any, chain: list[Path]) -> Path:

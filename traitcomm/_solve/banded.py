@@ -82,7 +82,7 @@ class Plan:
     def finished(self, targets: slice) -> Convolution:
         """`targets` is the part of the buffer that is summed into."""
         weights = aligned_zeros(sum(table.size for table in self.tables))
-        np.concatenate(self.tables, out=weights)
+        np.concatenate(self.tables or [np.empty(0)], out=weights)
         blocks = np.array(self.blocks, dtype=np.int64).reshape(-1, 7)
         return Convolution(blocks, weights, targets.start, targets.stop)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from traitcomm._arrays import FloatArray
 from traitcomm._model.realms import ByRealm
+from traitcomm._solve import further_terms
 from traitcomm._solve.compiled import products, rates, switching
 from traitcomm._solve.compiled.jit import Call
 from traitcomm._solve.compiled.lanes import aligned_zeros
@@ -40,6 +41,7 @@ RATES = {
     "energy": Rate(_GUILD, "energy for growth and reproduction", "g year-1"),
     "reproduction": Rate(_GROUP, "energy spent on reproduction", "g year-1"),
     "growth": Rate(_GROUP, "growth rate", "g year-1"),
+    "diffusion": Rate(_GUILD, "diffusion in size", "g2 year-1"),
     "predation_mortality": Rate(_GUILD, "predation mortality", "year-1"),
     "starvation_mortality": Rate(_GUILD, "starvation mortality", "year-1"),
     "background_mortality": Rate(_GROUP, "background mortality", "year-1"),
@@ -63,12 +65,13 @@ FORCED = (
 
 def shape_of(engine: Engine, name: str) -> tuple[int, ...]:
     """Without padding."""
+    resource = engine.model.resource
     sizes = {
         "guild": engine["guilds"],
         "group": engine["groups"],
         "gear": len(engine.model.gears),
         "w": engine["cells"],
-        "w_resource": engine.model.resource.grid.size,
+        "w_resource": engine.by_resource("resource").size if resource.names else resource.grid.size,
     }
     return tuple(sizes[axis] for axis in (RATES.get(name) or STATE[name]).axes)
 
@@ -204,6 +207,7 @@ def _from_state(engine: Engine) -> Links:
         products.convolve(**plan._asdict(), size=plan.blocks.size)
         for plan in (engine.convolutions.to_food, engine.convolutions.to_risk)
     )
+    full_food, full_risk = further_terms.full_kernel_sums(engine)
     square = {"inputs": guilds, "outputs": guilds}
     fish_risk = engine["risk"][:, engine["fish_offset"] :]
     encounter: Calls = [
@@ -220,23 +224,19 @@ def _from_state(engine: Engine) -> Links:
             *summing,
             *seeing,
             products.mix(shares="diet", rows=seen, mixed="edible_numbers", **square),
-            rates.gather_prey(),
+            *further_terms.gathering(engine),
         ],
-        "food": [to_food],
+        "food": [to_food, *full_food],
         "encounter": encounter,
         "consumption": [rates.satiate()],
         "energy": [rates.digest()],
-        "risk": [rates.hunt(), to_risk],
+        "diffusion": further_terms.diffusing(engine, [to_food, *full_food]),
+        "risk": [rates.hunt(), to_risk, *full_risk],
         "predation_mortality": [
             products.mix(shares="exposure", rows=fish_risk, mixed="predation_mortality", **square),
             *hiding,
         ],
-        "resource_mortality": [
-            products.mix(
-                shares="resource_diet", rows="risk", inputs=guilds, mixed="resource_mortality",
-                outputs=1, cells=engine.model.resource.grid.size,
-            )
-        ],
+        "resource_mortality": [further_terms.grazing(engine)],
         "mortality": [rates.sum_mortality(reach=reach)],
         "leaving": [rates.grow()],
         "egg_production": [rates.spawn()],

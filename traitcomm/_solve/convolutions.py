@@ -53,6 +53,8 @@ def plan_convolutions(model: Model) -> Convolutions:
 
     to_food, to_risk = Plan(grid.log_step), Plan(grid.log_step)
     for guild, (kernel, own) in enumerate(zip(kernels, nodes, strict=True)):
+        if kernel.table is not None:
+            continue
         occupied = int(model.groups.last_cell[model.groups.guild == guild].max()) + 1
         eaters = Axis(food + guild * fish_row, grid.size, 0.0)
         hunters = Axis(pressure + guild * fish_row, occupied, 0.0)

@@ -40,7 +40,7 @@ class Engine:
         for name in ("buffer", "prey", "food", "pressure", "risk"):
             self.values[name] = getattr(self.convolutions, name)
         self.add("numbers", self["groups"], self["cells"])
-        self.add("resource", model.resource.grid.size)
+        self.add("resource", _end_to_end(model.resource.capacity).size)
         # The time, the present row of the schedule, the save, and whether Python has failed.
         self.values["clock"] = np.zeros(1)
         for name in ("row", "save", "halted"):
@@ -61,16 +61,25 @@ class Engine:
 
     @property
     def state(self) -> State:
-        grid, resource_cells = self.model.grid, self.model.resource.grid.size
-        numbers, resource = self["numbers"][:, : grid.size], self["resource"][:resource_cells]
-        return State(numbers / grid.dw, resource.copy())
+        grid = self.model.grid
+        return State(self["numbers"][:, : grid.size] / grid.dw, self._resources().copy())
 
     @state.setter
     def state(self, state: State) -> None:
         # A failed try of the steady-state solver may have left anything in the padding.
         self["numbers"][:] = 0.0
         self["numbers"][:, : self["cells"]] = state.abundance * self.model.grid.dw
-        self["resource"][: state.resource.size] = state.resource
+        self._resources()[:] = state.resource
+
+    def _resources(self) -> FloatArray:
+        resource = self.model.resource
+        rows = self.by_resource("resource")[:, : resource.grid.size]
+        return rows if resource.names else rows[0]
+
+    def by_resource(self, name: str) -> FloatArray:
+        """A row for each resource, out of the one in which they lie end to end."""
+        count, cells = len(self.model.resource.kinds), padded(self.model.resource.grid.size)
+        return self[name][: count * cells].reshape(count, cells)
 
     def by_group(self, name: str) -> IntArray:
         """A Matrix that gives each group its guild's row."""
@@ -154,7 +163,7 @@ def _address(values: Any) -> int:
 
 def _constants(model: Model, fish_offset: int) -> dict[str, Any]:
     grid, groups, guilds, resource = model.grid, model.groups, model.guilds, model.resource
-    stocked = np.flatnonzero(resource.capacity + model.start.resource)
+    stocked = np.flatnonzero(_end_to_end(resource.capacity + model.start.resource))
     pace, pace_above = _pace(model)
     rows = {
         "w": grid.w,
@@ -177,14 +186,14 @@ def _constants(model: Model, fish_offset: int) -> dict[str, Any]:
         "diet": guilds.diet,
         "exposure": guilds.diet.T,
         "resource_diet": guilds.resource_diet,
-        "resource_mass": resource.grid.w * resource.grid.dw,
-        "capacity": resource.capacity,
-        "regrowth": resource.rate,
+        "resource_mass": _end_to_end(resource.grid.w * resource.grid.dw + 0 * resource.capacity),
+        "capacity": _end_to_end(resource.capacity),
+        "regrowth": _end_to_end(resource.rate),
         **model.terms,
     }
     return {name: padded_rows(values) for name, values in rows.items()} | {
         "second_order": int(model.second_order),
-        "dynamics": int(resource.dynamics),
+        "dynamics": int(resource.kinds[0]),
         "groups": groups.w_inf.size,
         "guilds": len(guilds.kernels),
         "cells": grid.size,
@@ -195,6 +204,10 @@ def _constants(model: Model, fish_offset: int) -> dict[str, Any]:
         "reach": groups.last_cell.astype(np.int64) + 1,
         "relation": groups.recruitment.astype(np.int64),
     }
+
+
+def _end_to_end(resources: FloatArray) -> FloatArray:
+    return padded_rows(resources).ravel() if resources.ndim > 1 else resources
 
 
 def _pace(model: Model) -> tuple[FloatArray, FloatArray]:

@@ -7,10 +7,11 @@ import numpy as np
 
 from traitcomm._model.model import ResourceDynamics
 from traitcomm._solve.chain import chain, rate_links
-from traitcomm._solve.compiled import products, resource, second_order, stepper, upwind
+from traitcomm._solve.compiled import diffusion, products, resource, second_order, stepper, upwind
 from traitcomm._solve.compiled.jit import Call
 from traitcomm._solve.compiled.lanes import aligned_zeros
 from traitcomm._solve.engine import Calls, Engine
+from traitcomm._solve.further_terms import for_each_resource
 
 # The two-stage, L-stable diagonally implicit Runge–Kutta method.
 STAGE = 1 - math.sqrt(0.5)
@@ -25,6 +26,8 @@ def set_step(engine: Engine, dt: float) -> None:
 def march(engine: Engine, **arguments: Any) -> Call:
     """An implicit step of the fish, by the Model's scheme. By default it is taken in place."""
     arguments = {"before": "numbers"} | arguments
+    if engine.model.diffuses:
+        return diffusion.march_diffusing(returning=np.zeros(engine["cells"]), **arguments)
     if not engine.model.second_order:
         return upwind.march_upwind(**arguments)
     if "legs" not in engine.values:
@@ -39,7 +42,7 @@ def step(engine: Engine) -> Calls:
     rate_links(engine)
     if engine.model.second_order:
         return _second_order_step(engine)
-    return [march(engine), *_tallies(engine, "numbers", "dt"), _renew(engine, before="resource")]
+    return [march(engine), *_tallies(engine, "numbers", "dt"), *_renew(engine, before="resource")]
 
 
 def _second_order_step(engine: Engine) -> Calls:
@@ -52,12 +55,12 @@ def _second_order_step(engine: Engine) -> Calls:
     return [
         *(_blend(engine, name, 1.0) for name in kept),
         march(engine),
-        _renew(engine, before="resource"),
+        *_renew(engine, before="resource"),
         stepper.tick(),
         *chain(engine),
         *(_blend(engine, name, STAGE) for name in (*moved, *tallied)),
         _blend(engine, "resource_mortality", 0.5),
-        _renew(engine, before="early_resource", resource_mortality="early_resource_mortality"),
+        *_renew(engine, before="early_resource", resource_mortality="early_resource_mortality"),
         march(engine, before="early_numbers", per_dt="per_stage_dt", **staged),
         second_order.extrapolate(
             before="early_numbers", mortality="early_mortality", recruitment="early_recruitment",
@@ -87,7 +90,6 @@ def _tallies(engine: Engine, numbers: str, span: str, when: str = "") -> Calls:
     return [products.tally(rate=rate, numbers=numbers, span=span, sums="catch")]
 
 
-def _renew(engine: Engine, **arguments: Any) -> Call:
-    if engine.model.resource.dynamics == ResourceDynamics.SEMICHEMOSTAT:
-        return resource.renew_semichemostat(**arguments)
-    return resource.renew_otherwise(**arguments)
+def _renew(engine: Engine, **arguments: Any) -> Calls:
+    stages = {ResourceDynamics.SEMICHEMOSTAT: resource.renew_semichemostat}
+    return for_each_resource(engine, lambda x: stages.get(x, resource.renew_otherwise), **arguments)

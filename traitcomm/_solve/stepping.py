@@ -13,6 +13,7 @@ from traitcomm._solve import chain, schemes
 from traitcomm._solve.compiled import products, stepper
 from traitcomm._solve.convolutions import Convolutions
 from traitcomm._solve.engine import UNLIMITED, Calls, Engine
+from traitcomm._solve.further_terms import with_resource_totals
 
 Progress = Callable[[float, float], None]
 # States and rates by their names in `chain`. The first axis is the save.
@@ -66,6 +67,7 @@ def integrate(
         record[name] = engine[name][None, ..., : chain.shape_of(engine, name)[-1]].copy()
     steps = np.minimum(timeline.steps_per_save * np.arange(timeline.saves), timeline.steps)
     found = {name: _by_group(engine, name, record[name], timeline.saves) for name in names}
+    found = with_resource_totals(engine.model, found)
     return found | {"temperature": schedule.temperature[schedule.rows_at(steps)]}
 
 

@@ -1,12 +1,14 @@
 """The model in plain NumPy, written to be read. Tests hold the compiled stages to it."""
 
 import numpy as np
+from scipy.linalg import solve_banded
 from scipy.linalg.blas import dtbsv
 
 from traitcomm._arrays import FloatArray
 from traitcomm._model.model import Model, Recruitment, ResourceDynamics, State
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.timeline import Timeline
+from traitcomm._solve.further_terms import with_resource_totals
 from traitcomm._solve.stepping import IN_A_RESULT, Record
 
 # By the names in `chain.RATES`. Those of a guild are given for each of its groups.
@@ -43,7 +45,10 @@ class Twin:
             else:
                 state, catch = self.upwind_step(state, rates, dt)
             caught += catch
-        return {name: np.array([save[name] for save in saves]) for name in (*names, "temperature")}
+        record = {
+            name: np.array([save[name] for save in saves]) for name in (*names, "temperature")
+        }
+        return with_resource_totals(self.model, record)
 
     def rates(self, state: State, row: int) -> Rates:
         model, guilds, groups = self.model, self.model.guilds, self.model.groups
@@ -56,9 +61,8 @@ class Twin:
 
         vulnerability = self._switched(state.abundance)
         fish_prey = guilds.diet @ (self.membership @ (vulnerability * state.abundance)) * dw * w
-        resource_prey = np.outer(
-            guilds.resource_diet, state.resource * resource_grid.w * resource_grid.dw
-        )
+        resources = np.atleast_2d(state.resource) * resource_grid.w * resource_grid.dw
+        resource_prey = guilds.resource_diet.reshape(-1, len(resources)) @ resources
         food = self.fish_kernel @ fish_prey[..., None]
         food += self.resource_kernel @ resource_prey[..., None]
         external = factors.get("external_food", 1) * model.terms.get("external_food", 0)
@@ -68,7 +72,11 @@ class Twin:
         consumption = hunger * encounter
         net = guilds.assimilation[:, None] * consumption - metabolism
         pressure = (hunger * clearance * numbers)[:, None]
+        meals = self.fish_kernel @ (fish_prey * w)[..., None]
+        meals += self.resource_kernel @ (resource_prey * resource_grid.w)[..., None]
+        by_meals = model.terms.get("predation_diffusion", 0) * hunger * clearance * meals[..., 0]
         by_guild = {
+            "diffusion": model.terms.get("external_diffusion", 0) + by_meals,
             "clearance": clearance,
             "encounter": encounter,
             "max_intake": max_intake,
@@ -95,7 +103,7 @@ class Twin:
             "vulnerability": vulnerability,
             "egg_production": eggs,
             "recruitment": np.ravel(factors.get("recruitment_factor", 1)) * self._recruits(eggs),
-            "resource_mortality": guilds.resource_diet @ (pressure @ self.resource_kernel)[:, 0],
+            "resource_mortality": guilds.resource_diet.T @ (pressure @ self.resource_kernel)[:, 0],
             "capacity": np.ravel(factors.get("capacity", 1)) * model.resource.capacity,
             "effort": effort,
             "temperature": self.schedule.temperature[row],
@@ -112,9 +120,26 @@ class Twin:
         bands[self.entries[0], groups.last_cell, 1] = bands[:, -1, 1] = 0
         numbers = state.abundance * grid.dw
         numbers[self.entries] += dt * rates["recruitment"]
-        numbers = dtbsv(1, bands.reshape(-1, 2).T, numbers.ravel(), lower=1).reshape(numbers.shape)
+        if self.model.diffuses:
+            numbers = self._diffused(numbers, bands, rates["diffusion"] * dt)
+        else:
+            numbers = dtbsv(1, bands.reshape(-1, 2).T, numbers.ravel(), lower=1)
+            numbers = numbers.reshape(leaving.shape)
         catch = dt * (rates["fishing_mortality"] * numbers) @ grid.w
         return State(numbers / grid.dw, self.renewed(state.resource, rates, dt)), catch
+
+    def _diffused(self, numbers: FloatArray, bands: FloatArray, spread: FloatArray) -> FloatArray:
+        """The same system, with the flux -(D_(j+1) N_(j+1) - D_j N_j) / (2 dw_j) added."""
+        dw, after = self.model.grid.dw, np.zeros_like(numbers)
+        for i, ends in enumerate(
+            zip(self.model.entry_cell, self.model.groups.last_cell, strict=True)
+        ):
+            own = slice(ends[0], ends[1] + 1)
+            up = spread[i, own] / (2 * dw[own] ** 2)
+            down = np.append(0, up[1:] * dw[own][1:] / dw[own][:-1])
+            system = np.array([-down, bands[i, own, 0] + up + down, bands[i, own, 1] - up])
+            after[i, own] = solve_banded((1, 1), system, numbers[i, own])
+        return after
 
     def second_order_step(
         self, state: State, early: Rates, row: int, dt: float
@@ -145,9 +170,16 @@ class Twin:
         return State(numbers / grid.dw, self.renewed(state.resource, between(0.5), dt)), catch
 
     def renewed(self, resource: FloatArray, rates: Rates, dt: float) -> FloatArray:
-        regrowth, eaten = self.model.resource.rate, rates["resource_mortality"]
-        capacity = rates["capacity"]
-        match self.model.resource.dynamics:
+        own = self.model.resource
+        arrays = np.atleast_2d(resource, own.rate, rates["resource_mortality"], rates["capacity"])
+        each = [
+            self._renewed(kind, dt, *rows) for kind, *rows in zip(own.kinds, *arrays, strict=True)
+        ]
+        return np.reshape(each, resource.shape)
+
+    def _renewed(self, kind: ResourceDynamics, dt: float, *rows: FloatArray) -> FloatArray:
+        resource, regrowth, eaten, capacity = rows
+        match kind:
             case ResourceDynamics.SEMICHEMOSTAT:
                 level = regrowth * capacity / (regrowth + eaten + _TINY)
                 return level + (resource - level) * np.exp(-(regrowth + eaten) * dt)

@@ -36,7 +36,8 @@ def gear_rows(
         taken = [
             index
             for index, name in enumerate(params.names)
-            if (gear, name) in stored or (caught[index] * selected[index, params.lives[index]]).any()
+            if (gear, name) in stored
+            or (caught[index] * selected[index, params.lives[index]]).any()
         ]
         columns = {}
         for index in taken or [0]:
@@ -61,7 +62,9 @@ def _shape(
     with suppress(KeyError, TypeError, ZeroDivisionError):
         kind = stored["sel_func"]
         values = usable(stored, SELECTIVITIES[kind], FISHING)
-        fits = follows(selected, lambda at: SPECIES_SHAPES[kind](Sizes(at, a, b, 0), **values), w, True)
+        fits = follows(
+            selected, lambda at: SPECIES_SHAPES[kind](Sizes(at, a, b, 0), **values), w, True
+        )
         pairs = (("l25", "l50"), ("l50_right", "l25_right"))
         if all(values[low] < values[high] for low, high in pairs if low in values):
             if fits:
@@ -78,5 +81,7 @@ def _efforts(params: Params, gears: list[str]) -> dict[str, float]:
     saved = params.slot("initial_effort")
     named = {label(gear): effort for gear, effort in saved.named.items()}
     if not named:
-        named = dict(zip(gears, saved.items * (len(gears) if len(saved.items) == 1 else 1), strict=False))
+        named = dict(
+            zip(gears, saved.items * (len(gears) if len(saved.items) == 1 else 1), strict=False)
+        )
     return {gear: float(np.nan_to_num(named.get(gear, 0.0))) for gear in gears}

@@ -34,7 +34,9 @@ def kernel_columns(params: Params, source: str) -> tuple[list[dict[str, Any]], d
                 whole[name] = packed(w, dict(zip(map(repr, w_full.tolist()), own.T, strict=True)))
     else:
         if transformed.shape != (count, w_full.size) or not np.isfinite(transformed).all():
-            raise ValueError("its ft_pred_kernel_e is missing, or does not fit its species and sizes")
+            raise ValueError(
+                "its ft_pred_kernel_e is missing, or does not fit its species and sizes"
+            )
         by_ratio = np.fft.ifft(transformed).real
         by_ratio[by_ratio < _NOISE * by_ratio.max(axis=1, keepdims=True)] = 0
         _warn_if_transforms_differ(params, by_ratio, source)
@@ -75,7 +77,10 @@ def _warn_if_transforms_differ(params: Params, by_ratio: FloatArray, source: str
     theirs = np.fft.ifft(for_risk * np.fft.fft(hunting)).real
     theirs *= mask if mask.shape == theirs.shape else 1
     ours = np.array(
-        [np.convolve(own[::-1], row)[:cells][::-1] for own, row in zip(hunting, by_ratio, strict=True)]
+        [
+            np.convolve(own[::-1], row)[:cells][::-1]
+            for own, row in zip(hunting, by_ratio, strict=True)
+        ]
     )
     exposure = params.numbers("interaction", count, count).T
     prey = numbers * w_full
@@ -84,5 +89,5 @@ def _warn_if_transforms_differ(params: Params, by_ratio: FloatArray, source: str
     if miss > _WORTH_A_WORD:
         warn(
             f"{source}: mizer's Fourier sums put predation on fish {miss:.1%} from the direct sums "
-            "used here, so results will differ. Its kernel wraps round the grid, or ft_mask is stale."
+            "used here, so results will differ. A kernel wraps round, or ft_mask is stale."
         )

@@ -56,10 +56,16 @@ def resource_sections(params: Params, source: str) -> dict[str, Any]:
     sections: dict[str, Any] = {"resource": {"w_min": w[0] * params.half_cell}}
     if rows := resource_rows(params):
         own, count = params.slot("other_params").entry("MR"), len(rows)
-        saved = (own.entry("capacity"), own.entry("rate"), params.slot("initial_n_other").entry("MR"))
+        saved = (
+            own.entry("capacity"),
+            own.entry("rate"),
+            params.slot("initial_n_other").entry("MR"),
+        )
         spectra = [params.numbers("MR", count, w.size, within=part) for part in saved]
         access = params.numbers("MR", len(params.names), count, within=own.entry("interaction"))
-        parts = list(zip(rows, require_not_negative("MR", np.stack(spectra, 1)), access.T, strict=True))
+        parts = list(
+            zip(rows, require_not_negative("MR", np.stack(spectra, 1)), access.T, strict=True)
+        )
         if built_in[2].any():
             eaten = np.array([row.get("interaction_resource", 1.0) for row in params.rows])
             parts.append((stored | {"resource": BUILT_IN}, np.array(built_in), eaten))
@@ -78,7 +84,11 @@ def resource_sections(params: Params, source: str) -> dict[str, Any]:
 
 
 def _described(
-    params: Params, stored: dict[str, Any], capacity: FloatArray, rate: FloatArray, start: FloatArray
+    params: Params,
+    stored: dict[str, Any],
+    capacity: FloatArray,
+    rate: FloatArray,
+    start: FloatArray,
 ) -> tuple[dict[str, Any], dict[str, FloatArray]]:
     """A resource's keys, and those of its arrays that they do not give."""
     w, dynamics = params.w_full, DYNAMICS.get(function_name(stored["dynamics"]), "semichemostat")
@@ -86,7 +96,9 @@ def _described(
         capacity = start
     stocked = np.flatnonzero(capacity) if capacity.any() else np.arange(2)
     low, high = w[stocked[[0, -1]]]
-    kappa, slope = _power_law(w, capacity, stored.get("kappa"), _number(stored, "lambda", -1), -2.05)
+    kappa, slope = _power_law(
+        w, capacity, stored.get("kappa"), _number(stored, "lambda", -1), -2.05
+    )
     r, tilt = _power_law(w, rate, stored.get("r_pp"), _number(stored, "n", 1) - 1, -1 / 3)
     slope, tilt = slope if -10 <= slope <= 0 else -2.05, tilt if -1 < tilt < 0 else -1 / 3
     values = {"kappa": kappa, "lambda": -slope, "rate": r, "n": tilt + 1, "dynamics": dynamics}

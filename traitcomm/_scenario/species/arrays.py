@@ -46,7 +46,7 @@ class Arrays(Strict):
     kernel: TableBySize = _table("Prey preference, by the predator:prey weight ratio `ppmr`")
     full_kernel: dict[str, TableBySize] = Field(
         default_factory=dict,
-        description="For each species, preference by its weight, with a column for each prey weight",
+        description="For each species, preference by weight, with a column for each prey weight",
     )
     selectivity: dict[str, TableBySize] = Field(
         default_factory=dict, description="For each gear, selectivity before catchability"

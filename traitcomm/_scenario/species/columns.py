@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from typing import Any, NamedTuple
 
 from traitcomm._biology import kernels, selectivity
@@ -50,20 +51,38 @@ class Column(NamedTuple):
     rule: str | None = _POSITIVE  # None for text
     default: Value | None = None
     choices: tuple[str, ...] = ()
+    unlimited: bool = False  # it may be infinite
+    each: str | None = None  # the rule for each of several numbers, which are kept as text
 
     def checked(self, value: Any) -> Value:
         """The value as it is stored. Raises ValueError with the cause."""
+        if self.each:
+            return self._several(value)
         if self.rule is None:
             return self._text(value)
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(f"must be a number, not {value!r:.60}")
-        if value >= UNLIMITED and self.default == math.inf:
+        if value >= UNLIMITED and (self.unlimited or self.default == math.inf):
             return UNLIMITED
         if not abs(value) < UNLIMITED:
             raise ValueError("must be a finite number")
         if not _RULES[self.rule](value):
             raise ValueError(f"must be {self.rule}, not {value:g}")
         return float(value)
+
+    def _several(self, value: Any) -> str:
+        if isinstance(value, str):
+            # A comma between digits is a decimal mark, unless there is a point.
+            text = re.sub(r"^c?[(\[]|[)\]]$", "", value.strip())
+            text = text if "." in text else re.sub(r"(?<=\d),(?=\d)", ".", text)
+            try:
+                value = [float(word) for word in re.split(r"[\s,;|]+", text.strip())]
+            except ValueError:
+                raise ValueError(f'must be numbers such as "0.3 0.7", not {value!r:.60}') from None
+        one = Column(self.long_name, rule=self.each)
+        return " ".join(
+            repr(one.checked(x)) for x in (value if isinstance(value, list | tuple) else [value])
+        )
 
     def _text(self, value: Any) -> str:
         if not isinstance(value, str) or is_missing(tidy(value)):
@@ -96,7 +115,7 @@ BIOLOGY = {
     "p": Column("exponent of metabolism", "1", _ANY, 0.7),
     "q": Column("exponent of clearance rate", "1", _ANY),
     "m": Column("exponent of reproductive investment", default=1.0),
-    "h": Column("coefficient of maximum intake", "g^(1-n)/year"),
+    "h": Column("coefficient of maximum intake", "g^(1-n)/year", unlimited=True),
     "ks": Column("coefficient of standard metabolism", "g^(1-p)/year", _NOT_NEGATIVE),
     "k": Column("coefficient of activity", "1/year", _NOT_NEGATIVE, 0.0),
     "gamma": Column("clearance coefficient", "m3/g^q/year"),
@@ -114,6 +133,13 @@ BIOLOGY = {
     "kernel_u_l": Column("steepness of that rise", "1", _ANY),
     "kernel_l_r": Column("ln ratio at which preference falls", "1", _ANY),
     "kernel_u_r": Column("steepness of that fall", "1", _ANY),
+    "kernel_p": Column("shares of a mixture's parts", rule=None, each=_NOT_NEGATIVE),
+    "kernel_mean": Column("their mean ln ratios", rule=None, each=_ANY),
+    "kernel_sd": Column("their widths", rule=None, each=_POSITIVE),
+    "E_ext": Column("coefficient of external food", "g^(1-n)/year", _NOT_NEGATIVE, 0.0),
+    "D_ext": Column("coefficient of diffusion in size", "g^(1-n)/year", _NOT_NEGATIVE, 0.0),
+    "predation_diffusion": Column("1 adds the diffusion that meals cause", "1", _NOT_NEGATIVE, 0.0),
+    "starv_coef": Column("coefficient of starvation mortality", "1", _NOT_NEGATIVE, 0.0),
     "z0pre": Column("factor of the default z0", "g^-z0exp/year", _NOT_NEGATIVE, 0.6),
     "z0exp": Column("exponent of the default z0", "1", _ANY),
     "z0": Column("background mortality", "1/year", _NOT_NEGATIVE),
@@ -169,7 +195,5 @@ OTHER_NAMES = {
     "shepherdc": "sheperd_c",
     "rdd": "stock_recruitment",
 }
-# They change mizer's result unless they are 0.
-UNSUPPORTED = {"eext": "external food", "dext": "diffusion in size"}
 # They change nothing in mizer's dynamics.
 WITHOUT_EFFECT = {"wminidx", "isbackground", "linecolour", "linetype", "legendname"}

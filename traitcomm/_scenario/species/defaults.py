@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from traitcomm._biology.kernels import listed
 from traitcomm._errors import warn
 from traitcomm._scenario.species.columns import (
     BIOLOGY,
@@ -43,8 +44,9 @@ def with_defaults(name: str, given: Row, n: float, resource_exponent: float) -> 
     except (OverflowError, ZeroDivisionError):
         cause = "its values are too large or small to compute with. Check their units"
         raise BadKey(("species", name), f"{given.line}: {cause}".removeprefix(": ")) from None
-    if own["R_max"] >= UNLIMITED:
-        own["R_max"] = math.inf
+    for column in ("R_max", "h"):
+        if own[column] >= UNLIMITED:
+            own[column] = math.inf
     warn_if_cut_off(name, own)
     return own
 
@@ -93,6 +95,16 @@ def _check_choices(name: str, given: Row, own: dict[str, Any]) -> None:
                 raise given.error(path, column, f'is required where {choice} is "{own[choice]}"')
     if own["pred_kernel_type"] == "box":
         require_rising(given, path, own, "ppmr_min", "ppmr_max")
+    if own["pred_kernel_type"] == "gaussian_mixture":
+        shares = listed(own["kernel_p"])
+        for column in ("kernel_mean", "kernel_sd"):
+            if listed(own[column]).size != shares.size:
+                raise given.error(path, column, f"needs {shares.size} numbers, as kernel_p has")
+        if not shares.any():
+            raise given.error(path, "kernel_p", "needs a share above 0")
+    for column in ("gamma", "ks"):
+        if own.get("h", 0) >= UNLIMITED and column not in own:
+            raise given.error(path, column, "is required where h is infinite")
     if own["m"] < own["n"]:
         raise given.error(path, "m", f"must be at least n = {own['n']:g}")
 

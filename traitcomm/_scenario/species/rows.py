@@ -12,7 +12,6 @@ from traitcomm._scenario.layers import located
 from traitcomm._scenario.series import is_table
 from traitcomm._scenario.species.columns import (
     OTHER_NAMES,
-    UNSUPPORTED,
     WITHOUT_EFFECT,
     Column,
     Value,
@@ -72,11 +71,7 @@ def checked_values(values: Mapping[str, Any], columns: Columns, path: KeyPath = 
 def known_column(given: str, columns: Columns, path: KeyPath) -> str:
     name = _column_named(given, columns)
     if name is None:
-        feature = UNSUPPORTED.get(loose(given))
-        cause = (
-            f"{feature} is not supported" if feature else f"unknown key. {suggest(given, columns)}"
-        )
-        raise BadKey((*path, given), cause)
+        raise BadKey((*path, given), f"unknown key. {suggest(given, columns)}")
     return name
 
 
@@ -130,11 +125,7 @@ def _find_columns(table: Table, columns: Columns) -> dict[str, int]:
             )  # fmt: skip
         found["species"] = texts[0]
         others.remove(texts[0])
-    for index in others:
-        feature = UNSUPPORTED.get(loose(table.header[index]))
-        if feature and (rows := [row for row in table.rows if table.number(row, index)]):
-            raise table.error(rows[0], index, f"{feature} is not supported; only 0 is allowed")
-    unused = [i for i in others if loose(table.header[i]) not in (*UNSUPPORTED, *WITHOUT_EFFECT)]
+    unused = [i for i in others if loose(table.header[i]) not in WITHOUT_EFFECT]
     if "w_inf" in columns:
         unused = sorted({*unused} - {*component_columns(table, unused)})
     report_unused(table, unused, [name for name in columns if name not in found])

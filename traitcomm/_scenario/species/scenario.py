@@ -1,7 +1,9 @@
 """The scenario of a species-based food web (Andersen 2019, section 11.4), in mizer's terms."""
 
 import functools
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -13,17 +15,21 @@ from pydantic import (
     model_validator,
 )
 
-from traitcomm._errors import InputError, suggest
+from traitcomm._errors import InputError, suggest, warn
 from traitcomm._limits import MAX_CELLS
 from traitcomm._scenario.frozen import frozen
 from traitcomm._scenario.keys import join_key, split_key
+from traitcomm._scenario.layers import Layers
+from traitcomm._scenario.resources import BUILT_IN, Resources, access_to, warn_of_replaced
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Expansion, GridSection
 from traitcomm._scenario.series import YearlyValue
+from traitcomm._scenario.species.arrays import Arrays, Basis, basis_needed, check_basis, filled
 from traitcomm._scenario.species.calibration import Calibration
 from traitcomm._scenario.species.columns import BIOLOGY, FISHING
 from traitcomm._scenario.species.food_web import FoodWeb, food_web
 from traitcomm._scenario.species.keys import SECTION_KEYS, gear_changes, gear_key, species_key
+from traitcomm._scenario.species.origin import MizerOrigin, require_functions
 from traitcomm._scenario.species.rows import checked_values, known_column
 from traitcomm._scenario.species.section import (
     possible_gears,
@@ -32,7 +38,7 @@ from traitcomm._scenario.species.section import (
     species_rows,
     species_section,
 )
-from traitcomm._scenario.strict import BadKey, KeyPath, Positive, Strict, blaming
+from traitcomm._scenario.strict import BadKey, KeyPath, Positive, Strict, blaming, validate
 
 _DEFAULT_CELLS = 100
 _SpeciesSection = Annotated[dict[str, Any], PlainValidator(species_section)]
@@ -46,6 +52,8 @@ class SpeciesGrid(GridSection):
     expansion: Expansion | None = Field(
         None, description="Each cell is 1 + this times the last, in place of `cells`"
     )
+    w_min: Positive | None = Field(None, description="First cell (g). Default: the smallest egg")
+    w_max: Positive | None = Field(None, description="Last cell (g). Default: the largest `w_max`")
 
     @model_validator(mode="before")
     @classmethod
@@ -84,11 +92,44 @@ class SpeciesScenario(Scenario):
     species: _SpeciesSection = Field(description="The tables, and changes to single species")
     gears: dict[str, Any] = Field(default_factory=dict, description="Changes to single gears")
     calibration: Calibration | None = None
+    resources: Resources | None = None
+    arrays: Arrays | None = None
+    mizer: MizerOrigin | None = None
 
     @functools.cached_property
     def web(self) -> FoodWeb:
         """Every species and gear, with its defaults and changes applied."""
         return food_web(self.species, self.physiology, self.gears, self.resource.exponent)
+
+    @property
+    def _resources(self) -> dict[str, dict[str, Any]]:
+        """The values of each resource, or of the built-in one in the same terms."""
+        if self.resources:
+            return {
+                name: own.model_dump() | {"w_min": own.w_min or 0.0}
+                for name, own in self.resources.items()
+            }
+        ends = {"w_min": 0.0, "w_max": self.resource.w_cut}
+        return {BUILT_IN: self.resource.model_dump() | ends | {"n": self.web.n}}
+
+    @classmethod
+    def _from_layers(cls, layers: Layers) -> Self:
+        scenario = super()._from_layers(layers)
+        if scenario.arrays is None:
+            return scenario
+        given = scenario.arrays.basis.model_dump() if scenario.arrays.basis else {}
+        needed = basis_needed(scenario.arrays, scenario.web, scenario._resources)
+        if filled(given, needed) != given:
+            # New tables hold at the values of the file that names them; later keys scale them.
+            with warnings.catch_warnings(action="ignore"), suppress(InputError):
+                first = validate(cls, layers.data, layers.origin)
+                given = filled(
+                    given, basis_needed(first.arrays or Arrays(), first.web, first._resources)
+                )
+            basis = Basis.model_validate(filled(given, needed))
+            vars(scenario)["arrays"] = scenario.arrays.model_copy(update={"basis": basis})
+            check_basis(basis, scenario.web)
+        return scenario
 
     @property
     def efforts(self) -> dict[str, YearlyValue]:
@@ -174,3 +215,29 @@ class SpeciesScenario(Scenario):
         if egg <= self.resource.w_min:
             raise BadKey("resource.w_min", f"must be below the smallest egg, {egg:g} g")
         return self
+
+    @model_validator(mode="after")
+    def _check_further_terms(self) -> Self:
+        species, arrays = self.web.species, self.arrays
+        if self.mizer:
+            require_functions(self.mizer)
+        if arrays:
+            basis_needed(arrays, self.web, self._resources)
+            check_basis(arrays.basis or Basis(), self.web)
+        if self.resources:
+            access_to(self.resources, len(species), species)
+            derives = any("gamma" not in values for values in species.values())
+            warn_of_replaced(
+                self.resource,
+                ("rate", "w_cut", "dynamics", *(() if derives else ("kappa", "exponent"))),
+            )
+            if any(values["interaction_resource"] != 1 for values in species.values()):
+                warn("interaction_resource: has no effect. Set resources.NAME.interaction instead.")
+        if self.grid.scheme == "second_order" and self._diffuses:
+            raise BadKey("grid.scheme", 'diffusion in size works with "upwind" only')
+        return self
+
+    @property
+    def _diffuses(self) -> bool:
+        by_formula = any(x["D_ext"] or x["predation_diffusion"] for x in self.web.species.values())
+        return by_formula or bool(self.arrays and self.arrays.diffusion)

@@ -28,14 +28,18 @@ def time_derivatives(engine: Engine) -> tuple[FloatArray, FloatArray]:
         near_entry = leaving / (leaving + dying / 2 + NEGLIGIBLE)
         leaving = leaving * np.where(place <= 1, near_entry, to_edge)
     flux = leaving * numbers
+    if engine.model.diffuses:
+        spread = 0.5 * engine["diffusion"][engine["guild"]] * numbers * engine["per_dw"] * lives
+        flux += (spread - np.roll(spread * (place > 0), -1, axis=1)) * engine["per_dw"]
     fish = -flux - dying * numbers
     fish[:, 1:] += flux[:, :-1]
     fish[groups, engine["entry"]] += engine["recruitment"][groups]
 
     density, capacity = engine["resource"], engine["capacity"]
-    if engine["dynamics"] == ResourceDynamics.CONSTANT:
-        return fish * lives, np.zeros_like(density)
+    kinds = engine.model.resource.kinds
+    kind = np.resize(np.repeat(kinds, engine.by_resource("resource").shape[1]), density.size)
+    filled = density / np.where(capacity > 0, capacity, np.inf)
     renewal = engine["regrowth"] * (capacity - density)
-    if engine["dynamics"] == ResourceDynamics.LOGISTIC:
-        renewal *= density / np.where(capacity > 0, capacity, np.inf)
-    return fish * lives, renewal - engine["resource_mortality"] * density
+    renewal *= np.where(kind == ResourceDynamics.LOGISTIC, filled, 1)
+    change = renewal - engine["resource_mortality"] * density
+    return fish * lives, change * (kind != ResourceDynamics.CONSTANT)
