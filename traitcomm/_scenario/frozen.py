@@ -9,7 +9,9 @@ def _refuse(*_: Any, **__: Any) -> NoReturn:
 
 class FrozenDict(dict[Any, Any]):
     def __init__(self, values: Any = ()) -> None:
-        super().__init__({key: frozen(value) for key, value in dict(values).items()})
+        super().__init__(values)
+        if not {dict, list}.isdisjoint(map(type, self.values())):  # a long series has none
+            super().__init__({key: frozen(value) for key, value in self.items()})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),), vars(self)

@@ -39,6 +39,12 @@ def parse_series(value: Any, column: str | None = None, quantity: Quantity = EFF
         return float(value)
     if not value:
         raise ValueError("the table of years is empty")
+    # A table that was checked before comes back with each change of a key, so it must be quick.
+    with suppress(ValueError):
+        years, entries = list(map(float, value)), value.values()
+        is_plain = set(map(type, entries)) == {float} and len(set(years)) == len(years)
+        if is_plain and sum(map(abs, (*years, *entries))) < 1e300:
+            return dict(sorted(zip(years, entries, strict=True)))
     table: dict[float, float] = {}
     for given, entry in value.items():
         year = _year(given)
