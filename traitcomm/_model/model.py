@@ -75,6 +75,9 @@ class Groups(_Frozen):
     recruitment_scale: FloatArray  # 1/m³/year
     recruitment_exponent: FloatArray
 
+    def label(self, group: int) -> str:
+        return self.names[group] if self.names else f"the {self.w_inf[group]:.4g} g group"
+
 
 @dataclass(frozen=True)
 class ResourceSpectrum(_Frozen):
@@ -98,6 +101,16 @@ class State(_Frozen):
 
     abundance: FloatArray  # (group, cell)
     resource: FloatArray
+    components: FloatArray = field(default_factory=lambda: np.zeros(0))  # all parts, end to end
+
+
+@dataclass(frozen=True)
+class Component:
+    """A user's own part of the state."""
+
+    name: str
+    shape: tuple[int, ...]  # () for a single amount
+    place: slice  # in State.components
 
 
 @dataclass(frozen=True)
@@ -142,6 +155,8 @@ class Model(_Frozen):
     # `external_diffusion` in g²/year. `predation_diffusion`, a factor, comes only beside that.
     terms: dict[str, FloatArray] = field(default_factory=dict)
     attachments: tuple[Attachment, ...] = ()
+    extensions: tuple[str, ...] = ()  # the names of the user's, which are among the attachments
+    components: tuple[Component, ...] = ()
     switching: float = 0.0  # its strength; each group then needs a guild of its own
     realms: tuple[str, ...] = ()  # each has its own temperature in a schedule
 

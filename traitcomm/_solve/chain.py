@@ -61,6 +61,24 @@ FORCED = (
     "effort", "selectivity", "clearance", "max_intake", "metabolism", "background_mortality",
     "external_food", "capacity", "recruitment_factor",
 )  # fmt: skip
+# Seen by extensions and recorded for them, but in no result under these names.
+_UNLISTED = {
+    "selectivity": ("gear", "group", "w"),
+    "capacity": ("w_resource",),
+    "components": ("part",),
+}
+
+
+def axes_of(name: str) -> tuple[str, ...]:
+    return _UNLISTED.get(name) or (RATES.get(name) or STATE[name]).axes
+
+
+def unpadded(engine: Engine, name: str) -> FloatArray:
+    """A view of one of the Engine's arrays, along `axes_of`."""
+    if axes_of(name) == ("w_resource",) and engine.model.resource.names:
+        return engine.by_resource(name)[:, : engine.model.resource.grid.size]
+    *rows, cells = shape_of(engine, name)
+    return engine[name].reshape(*rows, engine[name].shape[-1])[..., :cells]
 
 
 def shape_of(engine: Engine, name: str) -> tuple[int, ...]:
@@ -71,9 +89,10 @@ def shape_of(engine: Engine, name: str) -> tuple[int, ...]:
         "group": engine["groups"],
         "gear": len(engine.model.gears),
         "w": engine["cells"],
+        "part": engine["parts"],
         "w_resource": engine.by_resource("resource").size if resource.names else resource.grid.size,
     }
-    return tuple(sizes[axis] for axis in (RATES.get(name) or STATE[name]).axes)
+    return tuple(sizes[axis] for axis in axes_of(name))
 
 
 def rate_links(engine: Engine) -> Links:
@@ -241,4 +260,5 @@ def _from_state(engine: Engine) -> Links:
         "leaving": [rates.grow()],
         "egg_production": [rates.spawn()],
         "recruitment": [rates.recruit()],
+        "components": [],
     }  # fmt: skip

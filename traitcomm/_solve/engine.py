@@ -1,8 +1,9 @@
 """A Model laid out for the compiled stages: named arrays, and programs bound to them."""
 
 import ctypes
+import functools
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from traitcomm._solve.compiled.jit import Call, Matrix
 from traitcomm._solve.compiled.lanes import aligned_zeros, padded
 from traitcomm._solve.compiled.programs import ARGUMENTS, Callback, run_from_python
 from traitcomm._solve.convolutions import plan_convolutions
+
+if TYPE_CHECKING:
+    from traitcomm._solve.extensions.extender import Extender
 
 # What a program is made of: compiled stages, and Python functions of no arguments.
 Calls = list[Call | Callable[[], None]]
@@ -41,6 +45,9 @@ class Engine:
             self.values[name] = getattr(self.convolutions, name)
         self.add("numbers", self["groups"], self["cells"])
         self.add("resource", _end_to_end(model.resource.capacity).size)
+        self.values["parts"] = model.start.components.size
+        for name in ("components", "component_gain", "component_loss"):
+            self.add(name, self["parts"])
         # The time, the present row of the schedule, the save, and whether Python has failed.
         self.values["clock"] = np.zeros(1)
         for name in ("row", "save", "halted"):
@@ -61,8 +68,10 @@ class Engine:
 
     @property
     def state(self) -> State:
-        grid = self.model.grid
-        return State(self["numbers"][:, : grid.size] / grid.dw, self._resources().copy())
+        grid, components = self.model.grid, self["components"][: self["parts"]].copy()
+        return State(
+            self["numbers"][:, : grid.size] / grid.dw, self._resources().copy(), components
+        )
 
     @state.setter
     def state(self, state: State) -> None:
@@ -70,6 +79,14 @@ class Engine:
         self["numbers"][:] = 0.0
         self["numbers"][:, : self["cells"]] = state.abundance * self.model.grid.dw
         self._resources()[:] = state.resource
+        self["components"][: self["parts"]] = state.components
+
+    @functools.cached_property
+    def extender(self) -> "Extender":
+        """What calls the user's functions. It knows the chain, which is made of Engines' arrays."""
+        from traitcomm._solve.extensions.extender import Extender
+
+        return Extender(self)
 
     def _resources(self) -> FloatArray:
         resource = self.model.resource

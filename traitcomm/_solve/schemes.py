@@ -7,7 +7,15 @@ import numpy as np
 
 from traitcomm._model.model import ResourceDynamics
 from traitcomm._solve.chain import chain, rate_links
-from traitcomm._solve.compiled import diffusion, products, resource, second_order, stepper, upwind
+from traitcomm._solve.compiled import (
+    components,
+    diffusion,
+    products,
+    resource,
+    second_order,
+    stepper,
+    upwind,
+)
 from traitcomm._solve.compiled.jit import Call
 from traitcomm._solve.compiled.lanes import aligned_zeros
 from traitcomm._solve.engine import Calls, Engine
@@ -42,7 +50,8 @@ def step(engine: Engine) -> Calls:
     rate_links(engine)
     if engine.model.second_order:
         return _second_order_step(engine)
-    return [march(engine), *_tallies(engine, "numbers", "dt"), *_renew(engine, before="resource")]
+    renewing = [*_renew(engine, before="resource"), *_renew_components(engine)]
+    return [march(engine), *_tallies(engine, "numbers", "dt"), *renewing]
 
 
 def _second_order_step(engine: Engine) -> Calls:
@@ -51,16 +60,21 @@ def _second_order_step(engine: Engine) -> Calls:
     moved = ("leaving", "mortality", "recruitment")
     tallied = ("fishing_mortality",) if "fishing_mortality" in rate_links(engine) else ()
     kept = (*moved, *tallied, "resource_mortality", "numbers", "resource")
+    budget = ("component_gain", "component_loss") if engine["parts"] else ()
+    kept += (*budget, "components") if budget else ()
     staged = {name: f"early_{name}" for name in moved}
     return [
         *(_blend(engine, name, 1.0) for name in kept),
         march(engine),
         *_renew(engine, before="resource"),
+        *_renew_components(engine),
         stepper.tick(),
         *chain(engine),
         *(_blend(engine, name, STAGE) for name in (*moved, *tallied)),
         _blend(engine, "resource_mortality", 0.5),
         *_renew(engine, before="early_resource", resource_mortality="early_resource_mortality"),
+        *(_blend(engine, name, 0.5) for name in budget),
+        *_renew_components(engine, "early_"),
         march(engine, before="early_numbers", per_dt="per_stage_dt", **staged),
         second_order.extrapolate(
             before="early_numbers", mortality="early_mortality", recruitment="early_recruitment",
@@ -88,6 +102,12 @@ def _tallies(engine: Engine, numbers: str, span: str, when: str = "") -> Calls:
         return []
     rate = f"{when}fishing_mortality"
     return [products.tally(rate=rate, numbers=numbers, span=span, sums="catch")]
+
+
+def _renew_components(engine: Engine, when: str = "") -> Calls:
+    budget = {name: when + name for name in ("component_gain", "component_loss")}
+    renewing = components.renew_components(before=f"{when}components", **budget)
+    return [renewing] if engine["parts"] else []
 
 
 def _renew(engine: Engine, **arguments: Any) -> Calls:

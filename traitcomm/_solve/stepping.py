@@ -1,5 +1,6 @@
 """Run through time and keep a record, in short stretches so that progress and Ctrl-C are heard."""
 
+import math
 from collections.abc import Callable, Collection
 
 import numpy as np
@@ -35,6 +36,7 @@ def integrate(
     """Step onward from the engine's state. `temperature` is always in the record."""
     schedule, states = engine.schedule, timeline.steps + 1
     schemes.set_step(engine, timeline.dt)
+    names = [*names, *_of_extensions(engine.model, names)]
     # What does not change is stored once.
     fixed = chain.forcing_links(engine) if len(schedule.first_step) == 1 else {}
     changing = [name for name in names if name not in fixed]
@@ -91,14 +93,31 @@ def operations_per_step(convolutions: Convolutions, model: Model) -> int:
     return 2 * sums + 30 * cells if model.second_order else sums + 3 * cells
 
 
+def recorded_state(record: Record) -> State:
+    """The last state in a record."""
+    components = record["components"][-1] if "components" in record else np.zeros(0)
+    return State(
+        record["abundance"][-1], record.get("each_resource", record["resource"])[-1], components
+    )
+
+
+def _of_extensions(model: Model, names: Collection[str]) -> list[str]:
+    """What must go with these names, for the state to be whole and for catch rates to be right."""
+    selecting = any(attachment.link == "selectivity" for attachment in model.attachments)
+    needs = {"components": "abundance" in names and model.components}
+    needs["selectivity"] = "effort" in names and selecting and model.gears
+    return [name for name, needed in needs.items() if needed and name not in names]
+
+
 def _saving(engine: Engine, record: Record) -> Calls:
     calls: Calls = []
     for name, saved in record.items():
-        rows, cells = np.atleast_2d(saved[0]).shape
+        first = saved[0].reshape(math.prod(saved.shape[1:-1]), saved.shape[-1])
+        rows, cells = first.shape
         calls += chain.completion(engine, name)
         calls.append(
             products.copy_rows(
-                source=name, target=saved[0], rows=rows, cells=cells, place="save",
+                source=name, target=first, rows=rows, cells=cells, place="save",
                 stride=rows * cells,
             )
         )  # fmt: skip
@@ -132,6 +151,5 @@ def _first_non_finite(engine: Engine) -> str:
         ("egg production", engine["egg_production"][: guild.size, None]),
     ):
         for group in np.flatnonzero(~np.isfinite(values).all(axis=1)):
-            name = groups.names[group] if groups.names else f"the {groups.w_inf[group]:.4g} g group"
-            return f"the {quantity} of {name}"
+            return f"the {quantity} of {groups.label(int(group))}"
     return "the state"

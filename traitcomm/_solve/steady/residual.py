@@ -7,6 +7,8 @@ from traitcomm._model.model import ResourceDynamics
 from traitcomm._solve.compiled.lanes import NEGLIGIBLE
 from traitcomm._solve.engine import Engine
 
+_RUN_OUT = 1e-3
+
 
 def residual(engine: Engine) -> float:
     """The largest ∫ |∂N/∂t| w dw / ∫ N w dw among the groups and the resource, in 1/year."""
@@ -14,7 +16,11 @@ def residual(engine: Engine) -> float:
     w, mass = engine["w"], engine["resource_mass"]
     change = np.append(np.abs(fish) @ w, np.abs(resource) @ mass)
     biomass = np.append(engine["numbers"] @ w, engine["resource"] @ mass)
-    return float(np.max(change / (biomass + NEGLIGIBLE)))
+    amount = engine["components"]
+    change = np.append(change, np.abs(engine["component_gain"] - engine["component_loss"] * amount))
+    # One that has run out is judged against its start.
+    amount = np.maximum(amount, _RUN_OUT * engine.model.start.components.max(initial=0.0))
+    return float(np.max(change / (np.append(biomass, amount) + NEGLIGIBLE)))
 
 
 def time_derivatives(engine: Engine) -> tuple[FloatArray, FloatArray]:
