@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from references import scenario
 
@@ -56,10 +57,35 @@ def test_keys_without_one(key, cause):
         tc.steady_state("unfished", sensitivity=key)
 
 
-def test_a_knife_edge_has_an_elasticity_under_the_second_order_scheme_alone():
+def test_a_knife_edge_has_an_elasticity_under_either_scheme():
     key = "gears.trawl.relative_size"
     case = tc.load_scenario("fished", {"gears.trawl.selectivity": "knife_edge"})
     with pytest.warns(tc.InputWarning, match="moves in whole cells"):
-        tc.steady_state(case, sensitivity=key)
+        upwind = tc.steady_state(case, sensitivity=key)
+    assert upwind.ssb_elasticity[0, -1] > 0.1
     smooth = tc.steady_state(case.with_values({"grid.scheme": "second_order"}), sensitivity=key)
     assert smooth.ssb_elasticity[0, -1] > 0.1
+
+
+@pytest.mark.parametrize(
+    ("key", "group", "wanted"),
+    [
+        ("species.Perch.w_mat", "Perch", -0.23),  # the gear's edge
+        ("species.Zander.w_inf", "Smelt", 0.65),  # the top of the grid, and so every cell
+        ("species.Perch.w_min", "Smelt", 0.0),  # the cell that eggs enter
+        ("resource.w_cut", "Zander", 0.098),
+    ],
+)
+def test_an_edge_that_moves_in_whole_cells_is_followed(key, group, wanted):
+    """The wanted values are those on 800 second-order cells."""
+    table = pd.DataFrame(
+        [
+            ("Smelt", 40, 10, 0.7, 2000, 1.5, 0.1, 2e11),
+            ("Perch", 900, 120, 0.3, 200, 1.5, 0.1, 2e10),
+            ("Zander", 9000, 1100, 0.2, 80, 1.3, 0.1, 1e9),
+        ],
+        columns=["species", "w_inf", "w_mat", "k_vb", "beta", "sigma", "erepro", "R_max"],
+    )
+    with pytest.warns(tc.InputWarning, match="moves in whole cells"):
+        state = tc.steady_state({"species": {"table": table, "effort": 0.3}}, sensitivity=key)
+    assert state.catch_rate_elasticity.sel(group=group).item() == pytest.approx(wanted, abs=0.025)

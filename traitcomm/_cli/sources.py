@@ -43,9 +43,9 @@ class Source:
 
         if self.scenario is not None:
             warn_of_unused_sweep(self.scenario)
-            if self.steady:
-                return tc.steady_state(self.scenario)
         with progress_bar(label) as progress:
+            if self.scenario is not None and self.steady:
+                return tc.steady_state(self.scenario, progress=progress)
             return result_of(self.found, progress=progress)
 
 

@@ -36,7 +36,7 @@ def steady(
     from traitcomm._solve.steady.stability import StabilityUnknown
 
     try:
-        with progress_bar("Following the cycle") as progress:
+        with progress_bar("Solving") as progress:
             result = tc.steady_state(
                 scenario, stability=True, cycle=stability, sensitivity=keys, progress=progress
             )

@@ -7,6 +7,7 @@ from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import noise_used
+from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.start import started_engine
@@ -30,11 +31,14 @@ def simulate(
     state replaces the usual start. `progress(done, total)` is called as the run goes on.
     """
     scenario = load_scenario(scenario, None if initial is None else {"run.initial": initial})
+    scenario, accuracy = within_tolerance(scenario, steady=False, progress=progress)
     model = build_model(scenario)
     check_output_size(scenario, model)
     with naming(scenario.name):
         record = integrate(started_engine(scenario, model), scenario._timeline, progress)
-    return run_dataset(scenario, model, record)
+    result = run_dataset(scenario, model, record)
+    result.attrs |= accuracy
+    return result
 
 
 def run_dataset(scenario: Scenario, model: Model, record: Record) -> xr.Dataset:

@@ -20,6 +20,7 @@ _ALTERNATIVES = (
     ({"r_max"}, {"k_rmax"}),
     ({"size"}, {"relative_size"}),
     ({"cells"}, {"expansion"}),
+    ({"tolerance"}, {"cells", "expansion"}),
     ({"temperature"}, {"realms"}),
 )
 

@@ -19,6 +19,9 @@ class GridSection(Strict):
     scheme: Literal["upwind", "second_order"] = Field(
         "upwind", description="The book's first-order scheme, or the second-order one"
     )
+    tolerance: float | None = Field(
+        None, ge=1e-8, lt=1, description="Relative error for which to pick scheme, cells and step"
+    )
 
 
 class Run(Strict):

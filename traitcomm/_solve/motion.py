@@ -39,14 +39,19 @@ def drift(engine: Engine, dt: float) -> FloatArray:
     return np.take_along_axis(rates, np.abs(rates).argmax(axis=0)[None], axis=0)[0]
 
 
-def followed(engine: Engine, dt: float, years: float) -> tuple[FloatArray, float]:
-    """Biomass (time, group) from the engine's state on, and the time between samples."""
+def followed(
+    engine: Engine, dt: float, years: float, weights: FloatArray | float = 1.0
+) -> tuple[FloatArray, float]:
+    """Biomass (time, group) from the engine's state on, and the time between samples.
+
+    `weights` (group, cell) make it another sum over size, such as a catch rate.
+    """
     steps_per_save = max(round(_SAMPLE_YEARS / dt), 1)
     interval = steps_per_save * dt
     saves = max(min(_VALUES_AT_ONCE // engine.model.groups.maturity.size, 100), 1)
     piece = Timeline(0.0, saves * interval, dt, saves * steps_per_save, steps_per_save)
     pieces = max(round(years / piece.years), 1)
-    return np.concatenate([_biomass(engine, piece)[1:] for _ in range(pieces)]), interval
+    return np.concatenate([_biomass(engine, piece, weights)[1:] for _ in range(pieces)]), interval
 
 
 def lasting_swing(biomass: FloatArray, interval: float, present: BoolArray) -> Swing | None:
@@ -86,6 +91,7 @@ def _rises(signal: FloatArray) -> FloatArray:
     return np.flatnonzero(np.diff((signal >= signal.mean()) * 1.0) > 0) * 1.0
 
 
-def _biomass(engine: Engine, timeline: Timeline) -> FloatArray:
+def _biomass(engine: Engine, timeline: Timeline, weights: FloatArray | float = 1.0) -> FloatArray:
     grid = engine.model.grid
-    return integrate(engine, timeline, names=["abundance"])["abundance"] @ (grid.w * grid.dw)
+    abundance = integrate(engine, timeline, names=["abundance"])["abundance"]
+    return (abundance * weights) @ (grid.w * grid.dw)

@@ -18,7 +18,13 @@ def community_yield(curve: xr.Dataset, *, key: bool = True, ax: Axes | None = No
     ax, effort = prepared(ax), curve.effort.values
     draw_groups(ax, curve, effort, curve.group_yield.transpose("group", "effort").values)
     ax.plot(effort, curve.total_yield.values, color="black", linewidth=1.8, label="Total")
-    ax.set_ylim(0, 1.25 * np.nanmax(curve.total_yield.values) or 1)
+    top = np.nanmax(curve.total_yield.values)
+    if "mean_yield" in curve:
+        means = curve.mean_yield.where(~(curve.eigenvalue_real < 0))
+        if means.notnull().any():
+            ax.plot(effort, means, "o", color="black", mfc="white", ms=3.5, label="Mean of a run")
+            top = max(top, float(means.max()))
+    ax.set_ylim(0, 1.25 * top or 1)
     return _by_effort(ax, curve, with_units("Yield", "g m-3 year-1"), key)
 
 

@@ -59,6 +59,13 @@ class Community:
         self.slight = np.full(count, _SLIGHT_MORTALITY)
         self.slight[: usual.size] = _SLIGHT_FOOD * usual.ravel()
 
+    def reset(self) -> None:
+        """As it was when new, under any change made since to the engine's selectivity."""
+        self.engine.state = self.model.start
+        snapshot(self.engine, ())
+        self.engine["earlier_numbers"][:] = 0.0
+        self.engine["earlier_resource"][:] = self.engine["resource"]
+
     def environment(self) -> FloatArray:
         """The environment that the engine's rates, as last updated, amount to."""
         self.engine.run(self._packing)

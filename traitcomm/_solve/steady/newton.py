@@ -6,6 +6,7 @@ y + φ - √(y² + φ²) is zero in just that case, so exclusion needs no guessi
 `newton_krylov` takes no such conditions, and cannot keep rates positive.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from traitcomm._arrays import FloatArray
 from traitcomm._solve.steady.community import Community
 from traitcomm._solve.steady.derivative import LinearSystem
+from traitcomm._solve.stepping import Progress
 
 _MAX_ITERATIONS = 60
 _KRYLOV_SIZE = 150
@@ -37,7 +39,9 @@ class Root(NamedTuple):
     is_saddle: bool  # it lies between two outcomes, and no run ends there
 
 
-def find_environment(community: Community, guess: FloatArray) -> Root | None:
+def find_environment(
+    community: Community, guess: FloatArray, progress: Progress | None = None
+) -> Root | None:
     """An equilibrium environment near `guess`, or None."""
     with np.errstate(all="ignore"):
         scale = _recruit_scale(community, guess)
@@ -58,6 +62,8 @@ def find_environment(community: Community, guess: FloatArray) -> Root | None:
                 break
             point = better
             sizes.append(point.size)
+            if progress:
+                progress(max(-math.log(point.size + _SOLVED), 0), -math.log(_SOLVED))
     if not point.size < _AT_ROUNDING:
         return None
     recruits = point.environment[community.recruits]

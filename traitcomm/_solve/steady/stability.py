@@ -12,25 +12,44 @@ from traitcomm._arrays import FloatArray
 from traitcomm._errors import NumericalError
 from traitcomm._solve.steady.derivative import Derivative
 from traitcomm._solve.steady.equilibrium import Equilibrium
+from traitcomm._solve.stepping import Progress
 
 ComplexArray = NDArray[np.complex128]
 
 _SHIFT = 1.0  # 1/year
 _DISTURBANCE = 1e-6
 _BASIS_SIZES = (45, 65, 90, 130, 190, 280, 400)
-_CONVERGED = 1e-6  # 1/year
+_CONVERGED, _ROUGH = 1e-6, 1e-3  # 1/year
 
 
 class StabilityUnknown(NumericalError):
     """The equilibrium was found, but not its leading eigenvalue."""
 
 
-def leading_eigenvalues(equilibrium: Equilibrium, count: int) -> ComplexArray:
+def leading_eigenvalues(
+    equilibrium: Equilibrium,
+    count: int,
+    progress: Progress | None = None,
+    precision: float = _CONVERGED,
+) -> ComplexArray:
     """Up to `count` eigenvalues (1/year), rightmost first, with one of each conjugate pair."""
     # An absent group touches nothing else, so its invasion rate is an eigenvalue by itself.
     invasion = invasion_rates(equilibrium)[equilibrium.excluded]
-    values = np.concatenate((_arnoldi(_ImplicitStep(equilibrium), count), invasion))
+    step = _ImplicitStep(equilibrium, precision)
+    values = np.concatenate((_arnoldi(step, count, progress), invasion))
     return values[np.argsort(-values.real)][:count].astype(complex)
+
+
+def growth_rate(equilibrium: Equilibrium) -> float:
+    """That of the leading mode, to a few digits and with a sure sign. NaN if it is not found."""
+    try:
+        for precision in (_ROUGH, _CONVERGED):
+            values = leading_eigenvalues(equilibrium, 1, precision=precision)
+            if abs(rate := float(values.real.max(initial=-np.inf))) > 10 * _ROUGH:
+                break
+    except StabilityUnknown:
+        return np.nan
+    return rate
 
 
 def invasion_rates(equilibrium: Equilibrium) -> FloatArray:
@@ -55,7 +74,8 @@ def invasion_rates(equilibrium: Equilibrium) -> FloatArray:
 class _ImplicitStep:
     """The linearised step, on relative changes of the occupied cells and the resource."""
 
-    def __init__(self, equilibrium: Equilibrium) -> None:
+    def __init__(self, equilibrium: Equilibrium, precision: float) -> None:
+        self.precision = precision
         self.community, self.environment = equilibrium.community, equilibrium.environment
         self.engine = self.community.engine
         self.community.respond(self.environment)
@@ -72,7 +92,7 @@ class _ImplicitStep:
         self._start_from(disturbed)
         moved = self.community.respond(self.environment, _SHIFT) - self.derivative.response
         self._start_from(self.state)
-        shift, _ = self.derivative.shift(moved, 1e-7)
+        shift, _ = self.derivative.shift(moved, self.precision / 10)
         self._start_from(disturbed)
         self.community.respond(self.environment + shift, _SHIFT)
         return (self._present() - self.unmoved) / (_DISTURBANCE * self.state)
@@ -87,7 +107,7 @@ class _ImplicitStep:
         return np.append(self.engine["numbers"], self.engine["resource"])[self.occupied]
 
 
-def _arnoldi(step: _ImplicitStep, count: int) -> ComplexArray:
+def _arnoldi(step: _ImplicitStep, count: int, progress: Progress | None) -> ComplexArray:
     size = step.state.size
     if size == 0:
         return np.empty(0, dtype=complex)
@@ -99,6 +119,8 @@ def _arnoldi(step: _ImplicitStep, count: int) -> ComplexArray:
         return np.empty(0, dtype=complex)
     basis[0] /= np.linalg.norm(basis[0])
     for k in range(1, most + 1):
+        if progress:
+            progress(k, most)
         image = step(basis[k - 1])
         for _ in range(2):
             overlaps = basis[:k] @ image
@@ -107,7 +129,7 @@ def _arnoldi(step: _ImplicitStep, count: int) -> ComplexArray:
         length = hessenberg[k, k - 1] = np.sqrt(image @ image)
         exhausted = k == most or not length > 1e-8
         if exhausted or k in _BASIS_SIZES:
-            values = _converged_from_the_right(hessenberg[: k + 1, :k])
+            values = _converged_from_the_right(hessenberg[: k + 1, :k], step.precision)
             if values.size >= count or (exhausted and values.size):
                 return values
         if exhausted:
@@ -116,7 +138,7 @@ def _arnoldi(step: _ImplicitStep, count: int) -> ComplexArray:
     raise StabilityUnknown("the leading eigenvalue did not converge, so stability is not known.")
 
 
-def _converged_from_the_right(hessenberg: FloatArray) -> ComplexArray:
+def _converged_from_the_right(hessenberg: FloatArray, precision: float) -> ComplexArray:
     """The Ritz values from the rightmost on, as far as they have converged."""
     if not np.isfinite(hessenberg).all():
         return np.empty(0, dtype=complex)
@@ -127,4 +149,4 @@ def _converged_from_the_right(hessenberg: FloatArray) -> ComplexArray:
     values = _SHIFT * (1 - 1 / theta).astype(complex)
     errors = _SHIFT * hessenberg[-1, -1] * np.abs(last_row) / np.abs(theta) ** 2
     order = np.argsort(-values.real)
-    return values[order][np.logical_and.accumulate(errors[order] < _CONVERGED)]
+    return values[order][np.logical_and.accumulate(errors[order] < precision)]

@@ -61,8 +61,10 @@ def grid_note(result: xr.Dataset) -> str:
     """The error reached under `grid.tolerance`, or on a default grid the way to bound it."""
     if "grid_error" in result.attrs:
         error, tolerance = (percent(result.attrs[f"grid_{x}"]) for x in ("error", "tolerance"))
-        settings = result.attrs["grid_settings"]
-        return f"Numerical error: about {error}, within the tolerance of {tolerance} ({settings})."
+        settings, judged = result.attrs["grid_settings"], result.attrs["grid_judged"]
+        return (
+            f"Numerical error {judged}: at most about {error} of {tolerance} allowed ({settings})."
+        )
     grids = [scenario.get("grid") for scenario in _scenarios(result)]
     if any(isinstance(grid, dict) and "tolerance" in grid for grid in grids):
         return "grid.tolerance was not applied to this result, so its numerical error is unknown."

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._errors import InputError
+from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.dataset import attributes, group_coordinates
 from traitcomm._results.sensitivity import OUTPUTS
 from traitcomm._results.variables import DESCRIPTIONS, described, standard
@@ -41,6 +42,7 @@ def converge(
         raise InputError(
             f"tolerance: must be a share from 1e-8 to below 1, such as 0.01, not {tolerance:g}."
         )
+    scenario, _ = within_tolerance(scenario, steady=steady, progress=progress)
     trials = Trials(scenario, steady, progress)
     truth, doubt = extrapolated_limit(trials, tolerance)
     own = trials[trials.own]

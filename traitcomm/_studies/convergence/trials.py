@@ -26,7 +26,7 @@ _COARSEST_REFERENCE = 0.05, 0.1  # cell width in ln w, and time step
 _MARGIN = 0.85  # of the tolerance, since errors follow their order only roughly
 _MAX_TRIES = 4
 # Divisions of a decimal time step that leave it a short decimal.
-_ROUND_DIVISIONS = sorted(unit * 10**power for power in range(6) for unit in (1, 2, 4, 5))
+ROUND_DIVISIONS = sorted(unit * 10**power for power in range(6) for unit in (1, 2, 4, 5))
 
 
 class Setting(NamedTuple):
@@ -90,13 +90,17 @@ class Trials:
 
     def affordable(self, setting: Setting) -> bool:
         """Whether it is within the limits on size, and takes no more than seconds."""
+        return self.cost(setting) < _AFFORDABLE
+
+    def cost(self, setting: Setting) -> float:
+        """In operations; infinite past the limits on size."""
         try:
             scenario = self._scenario(setting)
             model = build_model(scenario)
         except InputError:
-            return False
+            return math.inf
         steps = _STEPS_IN_A_STEADY_STATE if self.steady else scenario._timeline.steps
-        return steps * operations_per_step(plan_convolutions(model), model) < _AFFORDABLE
+        return steps * operations_per_step(plan_convolutions(model), model)
 
     def _scenario(self, setting: Setting) -> Scenario:
         last_only = {"run.save_every": self.scenario._timeline.years, "sweep": None}
@@ -162,8 +166,8 @@ def sufficient_setting(
         excess = worst(in_time.error_against(truth)) / (allowed - step_budget)
         setting = Setting(
             scheme,
-            _rounded_cells(trials, setting.cells * max(excess, 1) ** (1 / order)),
-            next((count for count in _ROUND_DIVISIONS if count >= steps), _ROUND_DIVISIONS[-1]),
+            rounded_cells(trials, setting.cells * max(excess, 1) ** (1 / order)),
+            next((count for count in ROUND_DIVISIONS if count >= steps), ROUND_DIVISIONS[-1]),
         )
         if not trials.affordable(setting):
             break
@@ -174,7 +178,7 @@ def _doubled(setting: Setting) -> Setting:
     return setting._replace(cells=2 * setting.cells, steps=2 * setting.steps)
 
 
-def _rounded_cells(trials: Trials, cells: float) -> float:
+def rounded_cells(trials: Trials, cells: float) -> float:
     """At least so many, such that grid.expansion has two digits."""
     if cells == 1:
         return cells

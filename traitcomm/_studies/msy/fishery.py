@@ -1,6 +1,7 @@
 """A community in which one part of the fishing varies, and the rest stays as it is."""
 
 import dataclasses
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,24 +16,31 @@ from traitcomm._results.dataset import totals
 from traitcomm._results.reopen import weight_label
 from traitcomm._scenario.gears import Selection
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.steady.equilibrium import Equilibrium, solve_steady
+from traitcomm._solve.motion import FOLLOWED_YEARS, affordable_years, followed
+from traitcomm._solve.steady.community import Community
+from traitcomm._solve.steady.equilibrium import settle
+from traitcomm._solve.steady.stability import growth_rate
+
+_SECONDS_FOR_MEANS = 5
 
 
 class Point(NamedTuple):
     """The steady state at one effort. Arrays are by group."""
 
-    equilibrium: Equilibrium
     biomass: FloatArray
     ssb: FloatArray
     catch_rate: FloatArray  # of all fishing
     yields: FloatArray  # of the fishing that varies
+    excluded: BoolArray
+    growth_rate: float  # of the leading mode, where it was asked for
+    environment: FloatArray | None  # large, so the points of a curve let go of it
 
 
 class Fishery:
     def __init__(self, scenario: Scenario, gear: str | None, group: str | int | None) -> None:
         model = build_model(scenario)
-        self._schedule = steady_schedule(scenario, model)
-        effort = self._schedule.effort[0]
+        schedule = steady_schedule(scenario, model)
+        effort = schedule.effort[0]
         present = effort[:, None, None] * model.selectivity
         gears = np.ones(effort.size, dtype=bool)
         if gear is not None:
@@ -64,21 +72,47 @@ class Fishery:
         self.model = dataclasses.replace(
             model, gears=("kept", "varied"), selectivity=np.array([kept, varied])
         )
+        # One engine serves every effort, which enters through its selectivity.
+        self._community = Community(self.model, schedule._replace(effort=np.ones((1, 2))))
+        self._selectivity = self._community.engine["selectivity"].copy()
+        self._dt = scenario.run.dt
+        self.steps_in_a_second = affordable_years(self._community.engine, 1.0)
 
-    def at(self, effort: float, near: Point | None = None, others: float = 1.0) -> Point | None:
+    def at(
+        self, effort: float, near: Point | None = None, others: float = 1.0, stability: bool = False
+    ) -> Point | None:
         """None where no steady state is found. `others` scales the fishing that does not vary."""
-        efforts = np.array([[others, effort]])
+        self._fish(others, effort)
         try:
-            found = solve_steady(
-                self.model, self._schedule._replace(effort=efforts), near and near.equilibrium
-            )
+            found = settle(self._community, near and near.environment)
         except NumericalError:
             return None
-        sums = totals(self.model, found.record)
+        sums = totals(self.model, found.record | {"effort": np.array([[others, effort]])})
         biomass, ssb, catch_rate, by_gear = (
             sums[name][1][0] for name in ("biomass", "ssb", "catch_rate", "gear_catch_rate")
         )
-        return Point(found, biomass, ssb, catch_rate, by_gear[1])
+        rate = growth_rate(found) if stability else math.nan
+        return Point(biomass, ssb, catch_rate, by_gear[1], found.excluded, rate, found.environment)
+
+    def mean_yields(self, effort: float) -> FloatArray:
+        """Each group's yield, averaged over a long run from the start."""
+        self._fish(1.0, effort)
+        engine, caught = self._community.engine, effort * self.model.selectivity[1]
+        followed(engine, self._dt, FOLLOWED_YEARS)
+        yields, _ = followed(engine, self._dt, FOLLOWED_YEARS, caught)
+        # A taper, so that a part of a cycle at either end does not bias the mean.
+        return np.average(yields, axis=0, weights=np.hanning(len(yields)))
+
+    @property
+    def affordable_means(self) -> int:
+        """How many of those take some seconds."""
+        years = _SECONDS_FOR_MEANS * self.steps_in_a_second * self._dt
+        return max(int(years / (2 * FOLLOWED_YEARS)), 2)
+
+    def _fish(self, others: float, effort: float) -> None:
+        by_row = np.repeat([others, effort], self.model.groups.w_inf.size)[:, None]
+        self._community.engine["selectivity"][:] = by_row * self._selectivity
+        self._community.reset()
 
 
 def _chosen_groups(group: str | int | None, model: Model, scenario: Scenario) -> BoolArray:

@@ -7,10 +7,32 @@ import xarray as xr
 
 from traitcomm._display import Table, heading
 from traitcomm._results.reopen import group_heading, group_labels
+from traitcomm._scenario.overrides import listed
+from traitcomm._studies.msy.search import PRECISION
+
+_MOST_ROWS = 10
 
 
 def summary_tables(curve: xr.Dataset) -> list[Table]:
-    return [_overall(curve), _by_group(curve)]
+    return [_overall(curve), _by_group(curve), *_mean_yields(curve)]
+
+
+def remarks(curve: xr.Dataset) -> list[str]:
+    if curve.group_fmsy.notnull().sum() < 2:
+        return []
+    return [
+        "A group's peak is under an effort that others share, so it is not that group's Fmsy: "
+        "--group gives that."
+    ]
+
+
+def caveats(curve: xr.Dataset) -> list[str]:
+    if not (unstable := curve.eigenvalue_real.values > 0).any():
+        return []
+    return [
+        f"UNSTABLE at efforts {_spans(curve.effort.values, unstable)}: the community does not rest "
+        "at the steady yield there, so go by the mean yield."
+    ]
 
 
 def _overall(curve: xr.Dataset) -> Table:
@@ -22,6 +44,8 @@ def _overall(curve: xr.Dataset) -> Table:
             (heading(curve.msy, "MSY"), float(curve.msy)),
             ("Groups under 20% of unfished SSB", f"{curve.depleted_at_fmsy:.0f} of {present}"),
         ]
+        if "cycle_msy" in curve and curve.cycle_msy.notnull():
+            rows.append((heading(curve.cycle_msy), float(curve.cycle_msy)))
     elif (curve.total_yield > 0).any():
         rows.append(("Fmsy", f"none up to {float(curve.effort[-1]):g}: yield is still rising"))
     else:
@@ -48,15 +72,36 @@ def _by_group(curve: xr.Dataset) -> Table:
                 label,
                 _number_or(own.group_fmsy, no_peak),
                 float(own.group_msy),
+                _collapsing_at(curve, float(own.group_fmsy)),
                 _number_or(own.collapse_effort, "absent" if absent else reach),
                 None if math.isnan(share) else f"{share:.0%}",
             )
         )
     header = (
-        group_heading(curve), "Own Fmsy", heading(curve.msy, "Own MSY"), "Collapses at",
-        "SSB left at Fmsy",
+        group_heading(curve), "Yield peaks at", heading(curve.msy, "Peak yield"),
+        "Peak is at the collapse of", "Collapses at", "SSB left at Fmsy",
     )  # fmt: skip
     return "By group", header, rows
+
+
+def _collapsing_at(curve: xr.Dataset, effort: float) -> str:
+    """A group's yield often peaks just where its predator or rival goes."""
+    close = np.abs(curve.collapse_effort.values - effort) < 10 * PRECISION * effort
+    return listed(
+        [label for label, is_close in zip(group_labels(curve), close, strict=True) if is_close]
+    )
+
+
+def _mean_yields(curve: xr.Dataset) -> list[Table]:
+    if "mean_yield" not in curve:
+        return []
+    known = np.flatnonzero(~(curve.eigenvalue_real < 0) & curve.mean_yield.notnull())
+    shown = curve.isel(effort=known[:: 1 + known.size // _MOST_ROWS])
+    rows = list(
+        zip(shown.effort.values, shown.total_yield.values, shown.mean_yield.values, strict=True)
+    )
+    header = ("Effort", heading(curve.msy, "Steady yield"), heading(curve.msy, "Mean yield"))
+    return [("Where the community does not settle", header, rows)] if rows else []
 
 
 def _number_or(value: xr.DataArray, words: str) -> float | str:

@@ -1,0 +1,22 @@
+"""One report of progress, shared among the parts of a job."""
+
+import itertools
+
+from traitcomm._solve.stepping import Progress
+
+
+def parts(progress: Progress | None, *weights: float) -> list[Progress | None]:
+    """A report for each part, which fills its weight's share of the whole and never goes back."""
+    if progress is None:
+        return [None] * len(weights)
+    reached = 0.0
+
+    def part(start: float, weight: float) -> Progress:
+        def report(done: float, total: float) -> None:
+            nonlocal reached
+            reached = max(reached, start + weight * min(done / total, 1))
+            progress(reached, sum(weights))
+
+        return report
+
+    return list(map(part, itertools.accumulate(weights, initial=0.0), weights))
