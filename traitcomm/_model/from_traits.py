@@ -20,6 +20,7 @@ from traitcomm._model.model import (
     ResourceSpectrum,
     State,
 )
+from traitcomm._model.resources import with_resources
 from traitcomm._scenario.gears import Gear
 from traitcomm._scenario.traits import Community, Physiology, TraitScenario
 
@@ -62,7 +63,8 @@ def model_from_traits(scenario: TraitScenario) -> Model:
             },
         },
     )
-    return with_differences(model, scenario.community)
+    model = with_differences(model, scenario.community)
+    return with_resources(model, scenario.resources, scenario.name) if scenario.resources else model
 
 
 def asymptotic_weights(community: Community) -> FloatArray:
@@ -86,6 +88,9 @@ def group_ratios(w_inf: FloatArray) -> tuple[FloatArray, FloatArray]:
 def _grids(scenario: TraitScenario, w_inf: FloatArray, w_cut: float) -> tuple[Grid, Grid]:
     w_egg = scenario.physiology.w_egg
     smallest_prey = w_egg / scenario.physiology.beta**2
+    if scenario.resources:
+        ranges = [(own.w_min or smallest_prey, own.w_max) for own in scenario.resources.values()]
+        smallest_prey, w_cut = float(np.min(ranges)), float(np.max(ranges))
     step = math.log1p(scenario.grid.expansion)
     cells = cells_to_reach(w_egg, 2 * w_inf[-1], step)
     resource_cells = cells_to_reach(smallest_prey, w_cut, step)

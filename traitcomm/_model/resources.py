@@ -1,13 +1,15 @@
 """Several resources on one grid, for either builder."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from traitcomm._errors import InputError
 from traitcomm._model.grid import Grid
-from traitcomm._model.model import ResourceDynamics, ResourceSpectrum
-from traitcomm._scenario.resources import NamedResource
+from traitcomm._model.guilds import with_own_guilds
+from traitcomm._model.model import Model, ResourceDynamics, ResourceSpectrum, State
+from traitcomm._scenario.resources import NamedResource, access_to
 
 
 def named_resources(
@@ -32,4 +34,18 @@ def named_resources(
         np.array([own.rate * w ** (own.n - 1) for own in resources.values()]),
         tuple(ResourceDynamics[own.dynamics.upper()] for own in resources.values()),
         tuple(resources),
+    )
+
+
+def with_resources(model: Model, resources: Mapping[str, NamedResource], where: str) -> Model:
+    """In place of the built-in resource. Groups that differ in access need their own guilds."""
+    access = np.transpose(access_to(resources, model.groups.w_inf.size))
+    if (access != access[0]).any():
+        model = with_own_guilds(model)
+    resource = named_resources(resources, model.resource.grid, where)
+    return replace(
+        model,
+        resource=resource,
+        guilds=replace(model.guilds, resource_diet=access[: len(model.guilds.kernels)]),
+        start=State(model.start.abundance, resource.capacity),
     )

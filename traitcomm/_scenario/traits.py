@@ -11,6 +11,7 @@ from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.gears import Gear
 from traitcomm._scenario.interaction import Interaction
 from traitcomm._scenario.keys import existing_key
+from traitcomm._scenario.resources import Resources, access_to, warn_of_replaced
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Expansion, GridSection
 from traitcomm._scenario.series import YearlyValue, is_table, parse_series
@@ -134,6 +135,7 @@ class TraitScenario(Scenario):
     community: Community = Field(default_factory=Community)
     physiology: Physiology = Field(default_factory=Physiology)
     resource: Resource = Field(default_factory=Resource)
+    resources: Resources | None = None
     gears: dict[str, Gear] = Field(default_factory=dict, max_length=MAX_GROUPS)
 
     @property
@@ -163,6 +165,9 @@ class TraitScenario(Scenario):
                 f"W∞ = {smallest:g} g must exceed the egg, "
                 f"physiology.w_egg = {physiology.w_egg:g} g",
             )
+        if self.resources:
+            access_to(self.resources, community.groups or len(community.w_inf or ()))
+            warn_of_replaced(self.resource, ("rate", "w_cut"))
         smallest_prey = physiology.w_egg / physiology.beta**2
         if self.resource.w_cut is not None and self.resource.w_cut <= smallest_prey:
             raise BadKey(

@@ -21,7 +21,13 @@ class Change(NamedTuple):
 def changes_of(problem: Problem, fit: Fit) -> list[Change]:
     web, logs = problem.scenario.web, problem.parts(fit.point.x)
     scale, kappa = math.exp(logs.kappa[0]), problem.scenario.resource.kappa
-    changes = [Change("resource.kappa", kappa, kappa * scale)]
+    kappas = {
+        join_key(("resources", name, "kappa")): own.kappa
+        for name, own in (problem.scenario.resources or {}).items()
+    }
+    if not kappas or any("gamma" not in given for given in web.given.values()):
+        kappas["resource.kappa"] = kappa
+    changes = [Change(key, value, value * scale) for key, value in kappas.items()]
     for index, (name, values) in enumerate(web.species.items()):
         growth = math.exp(logs.growth[index])
         new = dict(_reproduction(problem, fit, index, scale))
