@@ -13,8 +13,8 @@ BLOCK = re.compile(r"^(?P<lead>[^\n]*)\n+```(?P<language>\w+)\n(?P<body>.*?)^```
 
 
 def file_name(block):
-    if block["language"] == "toml":
-        return re.match(r"# (\S+\.toml)\n", block["body"])
+    if block["language"] in ("toml", "python"):
+        return re.match(r"# (\S+\.(toml|py))\n", block["body"])
     return re.search(r"`(\S+\.csv)`:$", block["lead"]) if block["language"] == "csv" else None
 
 
@@ -27,7 +27,7 @@ def test_examples_run(page, cli):
         if name := file_name(block):
             Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(name[1]).write_text(block["body"], encoding="utf-8")
-        elif block["language"] == "python":
+        if block["language"] == "python":
             exec(compile(block["body"], page.name, "exec"), names)
         elif block["language"] == "sh":
             for line in block["body"].replace("\\\n", "").splitlines():

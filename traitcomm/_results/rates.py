@@ -9,9 +9,9 @@ from traitcomm._errors import InputError, naming
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import Schedule, run_schedule, steady_schedule
+from traitcomm._results.components import variable
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.reopen import result_of, state_at, state_label
-from traitcomm._results.variables import standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.engine import Engine
@@ -51,7 +51,7 @@ def rates(source: ScenarioSource, time: float | None = None) -> xr.Dataset:
     scenario, model, record, label = situation(result_of(source), time)
     found = fields(model, record)
     return xr.Dataset(
-        {name: standard(name, dims, values[0]) for name, (dims, values) in found.items()},
+        {name: variable(scenario, name, dims, values[0]) for name, (dims, values) in found.items()},
         coordinates(model),
         attributes("rates", scenario) | {"state": label},
     )
@@ -77,7 +77,10 @@ def placed(result: xr.Dataset, time: float | None = None) -> Placed:
         schedule = schedule.held(int(schedule.rows_at(np.rint((moment - line.start) / line.dt))))
     if "effort" in state and state.effort.shape == schedule.effort[0].shape:
         schedule = schedule._replace(effort=state.effort.values[None].astype(float))
-    own = State(state.abundance.values.copy(), state.resource.values.copy())
+    if lacking := [one.name for one in model.components if one.name not in state]:
+        raise InputError(f"{name}: lacks the component {', '.join(lacking)}.")
+    amounts = np.array([x for one in model.components for x in state[one.name].values.flat])
+    own = State(state.abundance.values.copy(), state.resource.values.copy(), amounts)
     return Placed(scenario, model, schedule, own, moment, state)
 
 

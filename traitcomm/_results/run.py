@@ -8,6 +8,7 @@ from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import noise_used
 from traitcomm._results.accuracy import within_tolerance
+from traitcomm._results.components import variable
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.start import started_engine
@@ -47,7 +48,10 @@ def run_dataset(scenario: Scenario, model: Model, record: Record) -> xr.Dataset:
     if scenario.noise.sigma:
         own["noise_origin"] = scenario._timeline.start - noise_used(scenario)
     return xr.Dataset(
-        {name: standard(name, ("time", *dims), values) for name, (dims, values) in found.items()},
+        {
+            name: variable(scenario, name, ("time", *dims), values)
+            for name, (dims, values) in found.items()
+        },
         {"time": standard("time", "time", times), **coordinates(model)},
         own,
     )

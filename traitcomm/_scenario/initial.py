@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
+from traitcomm._scenario.extensions.declaring import START
+from traitcomm._scenario.extensions.recording import recorded_in
 from traitcomm._scenario.layers import resolve_path
 from traitcomm._scenario.strict import NonNegative, Positive, Strict
 
@@ -31,6 +33,7 @@ class InitialState(Strict):
     abundance: tuple[tuple[NonNegative, ...], ...]
     w_resource: tuple[Positive, ...]
     resource: tuple[NonNegative, ...]
+    components: dict[str, list[NonNegative]] | None = None
     noise: NoiseUsed | None = None
 
     @model_validator(mode="before")
@@ -82,6 +85,12 @@ def _last_state(result: Any) -> dict[str, Any]:
         "names": names if isinstance(names[0], str) else None,
         "second_order": result.attrs.get("scheme") == "second_order",
         "noise": _noise_used(result, state),
+        "components": {
+            name: state[name].values.ravel().tolist()
+            for name, values in recorded_in(result).items()
+            if START in values and name in state
+        }
+        or None,
         "abundance": state.abundance.transpose("group", "w").values.tolist(),
         **{
             name: state[name].values.tolist()

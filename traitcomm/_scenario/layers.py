@@ -35,6 +35,10 @@ def located(table: Any) -> Any:
     return table if hasattr(table, "iloc") else resolve_path(table)
 
 
+class Passed(dict[str, Any]):
+    """Extensions by name. As the override of `extensions` it brings code, which no file can."""
+
+
 @dataclass
 class Layers:
     """Merged input, with the file or option that each key came from."""
@@ -42,6 +46,8 @@ class Layers:
     name: str
     data: dict[str, Any] = field(default_factory=dict)
     overrides: Overrides = field(default_factory=Overrides)
+    code: Mapping[str, Any] = field(default_factory=dict)  # the extensions at hand
+    passed: Passed = field(default_factory=Passed)  # those of them that are new
     _origins: dict[KeyPath, str] = field(default_factory=dict)
 
     def origin(self, path: KeyPath) -> str:
@@ -62,6 +68,11 @@ class Layers:
     def override(self, overrides: Mapping[str, Any] | None) -> None:
         """Set dotted keys. A number picks an entry of a list, and None restores the default."""
         origin = f"{self.name} (override)"
+        if overrides and isinstance(new := overrides.get("extensions"), Passed):
+            self.code, self.passed = {**self.code, **new}, new
+            self._set(("extensions",), {name: {} for name in new}, origin)
+            self.overrides = self.overrides.updated(self.name, {"extensions": " + ".join(new)})
+            overrides = {key: value for key, value in overrides.items() if key != "extensions"}
         for key, value in (overrides or {}).items():
             path = split_key(key)
             if len(path) > MAX_NESTING:

@@ -14,6 +14,8 @@ from traitcomm._results.reopen import (
     state_at,
     state_label,
 )
+from traitcomm._scenario.extensions.declaring import START
+from traitcomm._scenario.extensions.recording import recorded_in
 from traitcomm._studies.indicators import indicator_caption, indicators
 from traitcomm._studies.presence import SHARE_OF_LARGEST, excluded_groups
 
@@ -27,6 +29,11 @@ def summary_tables(result: xr.Dataset, modes: bool = True) -> list[Table]:
     tables = [_group_table(state)]
     if state.sizes.get("gear", 0) > 1:
         tables.append(_gear_table(state))
+    if names := [name for name, keys in recorded_in(result).items() if START in keys]:
+        amounts = [
+            (heading(state[name]), float(state[name].sum())) for name in names if name in state
+        ]
+        tables.append(("Components", ("Component", "Amount"), amounts))
     found = indicators(state)
     rows = [(heading(values), float(values)) for values in found.data_vars.values()]
     tables.append((indicator_caption(found), ("Indicator", "Value"), rows))

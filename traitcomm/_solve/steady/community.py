@@ -13,7 +13,7 @@ from traitcomm._arrays import FloatArray
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import Schedule
 from traitcomm._solve import chain, schemes
-from traitcomm._solve.compiled import products, resource, response
+from traitcomm._solve.compiled import components, products, resource, response
 from traitcomm._solve.compiled.lanes import aligned_zeros, padded
 from traitcomm._solve.engine import UNLIMITED, Calls, Engine
 from traitcomm._solve.stepping import snapshot
@@ -30,6 +30,7 @@ _SPAWNING = ("egg_production", "recruitment")
 # Changes count relative to the value plus these, so that nothing hangs on a rate that is nil.
 _SLIGHT_FOOD = 0.01  # of the maximum intake
 _SLIGHT_MORTALITY = 0.01  # 1/year
+_SLIGHT_AMOUNT = 1e-3  # of what a component starts with, or gathers in a year
 
 
 class Community:
@@ -43,12 +44,15 @@ class Community:
         names, inner = _WITH_ATTACHMENTS if model.attachments else _PLAIN
         self._shapes = {name: chain.shape_of(engine, name) for name in names}
         self._shapes["resource_mortality"] = (1, engine["resource_cells"])
+        if model.components:
+            self._shapes["components"] = (1, engine["parts"])
         count = sum(map(math.prod, self._shapes.values()))
         self.fields, self.recruits = slice(0, count), slice(count, count + engine["groups"])
         self.size = padded(self.recruits.stop)
         engine.values["environment"], engine.values["response"] = aligned_zeros(2, self.size)
         engine.add("earlier_numbers", engine["groups"], engine["cells"])
         engine.values["earlier_resource"] = engine["resource"].copy()
+        engine.values["earlier_components"] = engine["components"].copy()
         self._per_dt = engine.add("settling_per_dt", engine["groups"])
         self._resource_per_dt = np.zeros(1)
         self._packing = engine.program(self._copies("response", into=True))
@@ -58,6 +62,10 @@ class Community:
         usual = np.where(most < UNLIMITED / 1e10, most, met) + 1e-100
         self.slight = np.full(count, _SLIGHT_MORTALITY)
         self.slight[: usual.size] = _SLIGHT_FOOD * usual.ravel()
+        if parts := engine["parts"]:
+            gathered = engine["component_gain"] / (1 + engine["component_loss"])
+            usual = np.maximum(engine["components"], gathered)[:parts] + 1e-100
+            self.slight[-parts:] = _SLIGHT_AMOUNT * usual
 
     def reset(self) -> None:
         """As it was when new, under any change made since to the engine's selectivity."""
@@ -89,27 +97,36 @@ class Community:
     def _responding(self, between: tuple[str, ...]) -> Calls:
         engine, links = self.engine, chain.rate_links(self.engine)
         given, some = engine["environment"][self.recruits], np.zeros(engine["groups"])
-        order = list(links)
-        to_fields = order[: max(map(order.index, self._shapes)) + 1]
         # An attachment is run only in the chain, where the state and every rate agree.
         inner = [links[name][0] for name in between]
-        spawning = [call for name in _SPAWNING for call in links[name]]
         replacing = response.replace(
             given=given, some=some, replacement=engine["response"][self.recruits]
         )
-        answering = [call for name in to_fields for call in links[name]]
-        return [
+        settling: Calls = [
             *self._copies("environment", into=False),
             *inner,
             resource.settle_resource(before="earlier_resource", per_dt=self._resource_per_dt),
             response.per_recruit(given=given, before="earlier_numbers", some=some),
             schemes.march(engine, recruitment=np.ones(some.size), per_dt="settling_per_dt"),
             response.for_some_recruits(some=some),
-            *spawning,
-            replacing,
-            *answering,
-            *self._copies("response", into=True),
         ]
+        packing = self._copies("response", into=True)
+        if not self.model.extensions:
+            order = list(links)
+            to_fields = order[: max(map(order.index, self._shapes)) + 1]
+            spawning = [call for name in _SPAWNING for call in links[name]]
+            answering = [call for name in to_fields for call in links[name]]
+            return [*settling, *spawning, replacing, *answering, *packing]
+        if parts := engine["parts"]:
+            settled = engine["response"][self.fields][-parts:]
+            packing.append(
+                components.settle_components(
+                    before="earlier_components", per_dt=self._resource_per_dt, settled=settled
+                )
+            )
+        # A user's recruitment may read any rate, so here spawning keeps its place in the chain.
+        probe = engine.extender.probe
+        return [*settling, probe(True), *chain.chain(engine), probe(False), replacing, *packing]
 
     def _copies(self, flat: str, into: bool) -> Calls:
         calls: Calls = []

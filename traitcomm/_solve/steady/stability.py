@@ -16,6 +16,7 @@ from traitcomm._solve.stepping import Progress
 
 ComplexArray = NDArray[np.complex128]
 
+_STATE = ("numbers", "resource", "components")
 _SHIFT = 1.0  # 1/year
 _DISTURBANCE = 1e-6
 _BASIS_SIZES = (45, 65, 90, 130, 190, 280, 400)
@@ -79,7 +80,7 @@ class _ImplicitStep:
         self.community, self.environment = equilibrium.community, equilibrium.environment
         self.engine = self.community.engine
         self.community.respond(self.environment)
-        state = np.append(self.engine["numbers"], self.engine["resource"])
+        state = self._whole()
         self.occupied = np.flatnonzero(state > 1e-100)
         self.state = state[self.occupied]
         self._earlier = np.zeros_like(state)
@@ -99,12 +100,17 @@ class _ImplicitStep:
 
     def _start_from(self, state: FloatArray) -> None:
         self._earlier[self.occupied] = state
-        fish = self.engine["numbers"].size
-        self.engine["earlier_numbers"].ravel()[:] = self._earlier[:fish]
-        self.engine["earlier_resource"][:] = self._earlier[fish:]
+        start = 0
+        for name in _STATE:
+            earlier = self.engine[f"earlier_{name}"].ravel()
+            earlier[:] = self._earlier[start : start + earlier.size]
+            start += earlier.size
+
+    def _whole(self) -> FloatArray:
+        return np.concatenate([self.engine[name].ravel() for name in _STATE])
 
     def _present(self) -> FloatArray:
-        return np.append(self.engine["numbers"], self.engine["resource"])[self.occupied]
+        return self._whole()[self.occupied]
 
 
 def _arnoldi(step: _ImplicitStep, count: int, progress: Progress | None) -> ComplexArray:

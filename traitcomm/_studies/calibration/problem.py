@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from traitcomm._arrays import BoolArray, FloatArray
+from traitcomm._errors import InputError
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model, Recruitment
 from traitcomm._model.schedule import steady_schedule
@@ -43,6 +44,11 @@ class Parts(NamedTuple):
 class Problem:
     def __init__(self, scenario: SpeciesScenario, settings: Calibration) -> None:
         self.scenario, self.settings, self.model = scenario, settings, build_model(scenario)
+        if self.model.extensions:
+            raise InputError(
+                f"{scenario.name}: calibrate cannot use extensions, since it rescales the model "
+                "and its recruitment by itself. Calibrate without them, or use fit."
+            )
         self.count = len(scenario.web.species)
         self.schedule = steady_schedule(scenario, self.model)
         self.targets = targets_of(scenario, settings, self.model, self.schedule)

@@ -16,6 +16,7 @@ from traitcomm._results.dataset import totals
 from traitcomm._results.reopen import weight_label
 from traitcomm._scenario.gears import Selection
 from traitcomm._scenario.schema import Scenario
+from traitcomm._solve.extensions.reading import extensions_using
 from traitcomm._solve.motion import FOLLOWED_YEARS, affordable_years, followed
 from traitcomm._solve.steady.community import Community
 from traitcomm._solve.steady.equilibrium import settle
@@ -40,6 +41,11 @@ class Fishery:
     def __init__(self, scenario: Scenario, gear: str | None, group: str | int | None) -> None:
         model = build_model(scenario)
         schedule = steady_schedule(scenario, model)
+        if users := extensions_using(model, schedule, "selectivity", "effort", "gear"):
+            raise InputError(
+                f"{scenario.name}: msy regroups the gears, on which the extension {users[0]} "
+                "depends. Sweep a gear's effort instead."
+            )
         effort = schedule.effort[0]
         present = effort[:, None, None] * model.selectivity
         gears = np.ones(effort.size, dtype=bool)

@@ -59,6 +59,7 @@ def run_on_cluster(
     client: Any,
 ) -> None:
     """Keep a few batches for each worker thread under way. Dask reruns those of a lost worker."""
+    import cloudpickle  # unlike pickle, it sends users' functions whole
     from distributed import KilledWorker
 
     waiting, suspects, retried = deque(pending), deque[int](), set[int]()
@@ -76,7 +77,9 @@ def run_on_cluster(
                 batch = [waiting.popleft() for _ in range(count)] or [suspects.popleft()]
                 tasks = _made(batch, task, checkpoint)
                 # In one piece, since dask would search lists and dictionaries for its own keys.
-                future = client.submit(_run_batch, __version__, pickle.dumps(tasks), pure=False)
+                future = client.submit(
+                    _run_batch, __version__, cloudpickle.dumps(tasks), pure=False
+                )
                 future.add_done_callback(lambda _: finished.set())
                 running[future] = list(tasks)
             finished.wait(TICK_SECONDS)

@@ -1,0 +1,1 @@
+"""Users' own rates and components: how they are declared, passed and recorded."""

@@ -1,0 +1,1 @@
+"""Users' own functions, as calls in the chain of rates."""
