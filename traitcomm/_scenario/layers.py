@@ -1,5 +1,6 @@
 """Input as layers: the files that a TOML file extends, the file itself, then overrides."""
 
+import copy
 import difflib
 import os
 from collections.abc import Iterable, Mapping
@@ -48,6 +49,7 @@ class Layers:
     overrides: Overrides = field(default_factory=Overrides)
     code: Mapping[str, Any] = field(default_factory=dict)  # the extensions at hand
     passed: Passed = field(default_factory=Passed)  # those of them that are new
+    at_arrays: dict[str, Any] | None = None  # the data as the last file with [arrays] left it
     _origins: dict[KeyPath, str] = field(default_factory=dict)
 
     def origin(self, path: KeyPath) -> str:
@@ -64,6 +66,8 @@ class Layers:
         self._merge(self.data, {key: layer[key] for key in layer if key != sweep}, (), origin)
         if sweep in layer:
             self._add_sweep(layer[sweep], origin)
+        if existing_key(layer, "arrays") in layer:
+            self.at_arrays = copy.deepcopy(self.data)
 
     def override(self, overrides: Mapping[str, Any] | None) -> None:
         """Set dotted keys. A number picks an entry of a list, and None restores the default."""

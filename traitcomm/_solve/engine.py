@@ -210,7 +210,6 @@ def _constants(model: Model, fish_offset: int) -> dict[str, Any]:
     }
     return {name: padded_rows(values) for name, values in rows.items()} | {
         "second_order": int(model.second_order),
-        "dynamics": int(resource.kinds[0]),
         "groups": groups.w_inf.size,
         "guilds": len(guilds.kernels),
         "cells": grid.size,

@@ -122,7 +122,7 @@ class SpeciesScenario(Scenario):
         if filled(given, needed) != given:
             # New tables hold at the values of the file that names them; later keys scale them.
             with warnings.catch_warnings(action="ignore"), suppress(InputError):
-                first = validate(cls, layers.data, layers.origin)
+                first = validate(cls, layers.at_arrays or layers.data, layers.origin)
                 given = filled(
                     given, basis_needed(first.arrays or Arrays(), first.web, first._resources)
                 )

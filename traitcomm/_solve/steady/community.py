@@ -16,6 +16,7 @@ from traitcomm._solve import chain, schemes
 from traitcomm._solve.compiled import components, products, resource, response
 from traitcomm._solve.compiled.lanes import aligned_zeros, padded
 from traitcomm._solve.engine import UNLIMITED, Calls, Engine
+from traitcomm._solve.further_terms import for_each_resource
 from traitcomm._solve.stepping import snapshot
 
 # The rates that are unknowns, and the links that lead from them to transport with no state.
@@ -29,6 +30,7 @@ _WITH_ATTACHMENTS: _Layout = ("energy", "mortality"), ("leaving",)
 _SPAWNING = ("egg_production", "recruitment")
 # Changes count relative to the value plus these, so that nothing hangs on a rate that is nil.
 _SLIGHT_FOOD = 0.01  # of the maximum intake
+_SLIGHT_DIFFUSION = 1e-4  # of w² a year
 _SLIGHT_MORTALITY = 0.01  # 1/year
 _SLIGHT_AMOUNT = 1e-3  # of what a component starts with, or gathers in a year
 
@@ -41,8 +43,11 @@ class Community:
         self.model, self.schedule = model, schedule
         engine = self.engine = Engine(model, schedule)
         snapshot(engine, ())  # applies the forcing
+        engine["numbers"][np.arange(engine["numbers"].shape[1]) >= engine["reach"][:, None]] = 0
         names, inner = _WITH_ATTACHMENTS if model.attachments else _PLAIN
         self._shapes = {name: chain.shape_of(engine, name) for name in names}
+        if "predation_diffusion" in model.terms:
+            self._shapes["diffusion"] = chain.shape_of(engine, "diffusion")
         self._shapes["resource_mortality"] = (1, engine["resource_cells"])
         if model.components:
             self._shapes["components"] = (1, engine["parts"])
@@ -62,6 +67,11 @@ class Community:
         usual = np.where(most < UNLIMITED / 1e10, most, met) + 1e-100
         self.slight = np.full(count, _SLIGHT_MORTALITY)
         self.slight[: usual.size] = _SLIGHT_FOOD * usual.ravel()
+        if "diffusion" in self._shapes:
+            sizes = [math.prod(shape) for shape in self._shapes.values()]
+            start = sum(sizes[: list(self._shapes).index("diffusion")])
+            slight = np.tile(_SLIGHT_DIFFUSION * model.grid.w**2, engine["guilds"])
+            self.slight[start : start + slight.size] = slight
         if parts := engine["parts"]:
             gathered = engine["component_gain"] / (1 + engine["component_loss"])
             usual = np.maximum(engine["components"], gathered)[:parts] + 1e-100
@@ -105,7 +115,12 @@ class Community:
         settling: Calls = [
             *self._copies("environment", into=False),
             *inner,
-            resource.settle_resource(before="earlier_resource", per_dt=self._resource_per_dt),
+            *for_each_resource(
+                engine,
+                lambda _: resource.settle_resource,
+                before="earlier_resource",
+                per_dt=self._resource_per_dt,
+            ),
             response.per_recruit(given=given, before="earlier_numbers", some=some),
             schemes.march(engine, recruitment=np.ones(some.size), per_dt="settling_per_dt"),
             response.for_some_recruits(some=some),
