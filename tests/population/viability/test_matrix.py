@@ -66,8 +66,8 @@ def test_sensitivities_match_differences(name):
     ("survival", "fecundity", "growth"),
     [
         ([0.5, 0.0], [0.0, 32.0], 2.0),  # breeds once, so that -λ is as large as λ
-        ([0.5, 0.9], [0.4, 0.0], 0.9),  # the old outlast the breeders
-        ([0.5, 0.7], [0.0, 0.0], 0.7),
+        ([0.5, 0.9], [0.4, 0.0], 0.1),  # the sterile old outlast the breeders
+        ([0.5, 0.7], [0.0, 0.0], 0.0),
         ([0.5, 0.0], [0.0, 0.0], 0.0),
         ([0.0, 0.1], [8.0, 8.0], 2.0),  # nobody reaches the second class
     ],
@@ -75,3 +75,13 @@ def test_sensitivities_match_differences(name):
 def test_cycles_without_one_positive_eigenvector(survival, fecundity, growth):
     cycle = {"first_year_survival": 0.5, "survival": survival, "fecundity": fecundity}
     assert tc.viability({"life_cycle": cycle})["lambda"] == pytest.approx(growth)
+
+
+def test_a_sterile_class_does_not_set_lambda():
+    cycle = {"first_year_survival": 0.4, "survival": [0.6, 0.6, 0.95], "fecundity": [0, 4, 0]}
+    found = tc.viability({"life_cycle": cycle})
+    assert found["lambda"] == pytest.approx(0.48**0.5)
+    assert found.elasticity_matrix.sum() == pytest.approx(1)
+    assert found.elasticity_survival[-1] == 0 and np.isnan(found.stable_age_distribution[-1])
+    mated = tc.viability({"life_cycle": cycle, "mating": {"system": "polygyny"}})
+    assert mated["lambda"] == pytest.approx(0.48**0.5)

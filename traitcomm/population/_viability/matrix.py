@@ -50,6 +50,8 @@ def matrix_analysis(cycle: LifeCycle) -> xr.Dataset:
             "stable_age_distribution": ages,
             "reproductive_value": values,
         }
+        if cycle.classes > 1 and not cycle.fecundity[-1] and growth <= survival[-1]:
+            found["stable_age_distribution"] = np.append(ages[:-1], np.nan)
         if cycle.classes <= MAX_CLASSES_IN_FULL:
             found["matrix"] = cycle.matrix()
             rates["matrix"] = (found["matrix"], np.outer(weighted, ages))
@@ -75,10 +77,15 @@ def log_daughters(cycle: LifeCycle, log_lambda: float) -> float:
 
 
 def female_growth(cycle: LifeCycle) -> float:
-    """The dominant eigenvalue. A last class that outlasts the breeders sets it by itself."""
+    """The growth of the classes that breed or will. Sterile old females may outlast them."""
     if cycle.classes == 1:
-        return float(cycle.matrix()[0, 0])
-    return solve_renewal(lambda x: log_daughters(cycle, x), cycle.survival[-1])
+        return float(cycle.matrix()[0, 0]) if cycle.fecundity[0] else 0.0
+    return solve_renewal(lambda x: log_daughters(cycle, x), lasting_breeders(cycle))
+
+
+def lasting_breeders(cycle: LifeCycle) -> float:
+    """The survival of a last class that breeds. The breeders cannot fall faster than it dies."""
+    return cycle.survival[-1] if cycle.fecundity[-1] else 0.0
 
 
 def generation_time(cycle: LifeCycle) -> float:
@@ -107,12 +114,14 @@ def _eigenvectors(cycle: LifeCycle, growth: float) -> tuple[FloatArray, FloatArr
         return undefined, undefined
     if cycle.classes == 1:
         return np.ones(1), np.ones(1)
-    if growth == survival[-1]:
+    if growth == lasting_breeders(cycle):
         return _vectors_of_the_last_class(cycle, growth)
     log_numbers = log_ages(cycle.survivals[0], np.log(growth))
+    # A sterile class that outlasts the rest has no stable share, and is left out.
+    log_numbers[-1] = -np.inf if growth <= survival[-1] else log_numbers[-1]
     ages = np.exp(log_numbers - np.logaddexp.reduce(log_numbers))
     log_values = log(births) - log(growth)
-    log_values[-1] -= np.log1p(-survival[-1] / growth)
+    log_values[-1] -= np.log1p(-lasting_breeders(cycle) / growth)
     onward = log(survival / growth)
     for i in reversed(range(cycle.classes - 1)):
         log_values[i] = np.logaddexp(log_values[i], onward[i] + log_values[i + 1])

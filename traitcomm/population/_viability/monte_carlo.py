@@ -1,5 +1,6 @@
 """Run the replicates of a plan, and sum up their fate at each census."""
 
+import itertools
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from operator import methodcaller
@@ -19,6 +20,9 @@ QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 # Batches depend on the plan alone, so a seed gives one result whatever the number of threads.
 _BATCH_VALUES = 200_000
 _MAX_THREADS = 8
+# Batches are run in waves, to bound the memory. Quantiles are then the mean of the waves'.
+_WAVE_VALUES = 10_000_000
+_WAVE_REPLICATES = 500_000
 # Growth is held here and reported, far below where products of counts and rates would overflow.
 CEILING = 1e100
 
@@ -116,18 +120,19 @@ def monte_carlo(plan: Plan, on_step: Callable[[], None]) -> xr.Dataset:
     size = max(1, _BATCH_VALUES // plan.values_a_replicate)
     starts = range(0, replicates, size)
     seeds = np.random.SeedSequence(plan.simulation.seed).spawn(len(starts))
-    batches = [
-        Replicates(plan, min(size, replicates - start), seed)
-        for start, seed in zip(starts, seeds, strict=True)
-    ]
-    censuses = [_census(batches, plan)]
-    with ThreadPoolExecutor(min(usable_cores(), _MAX_THREADS)) as pool:
-        for step in range(plan.steps):
-            living = [batch for batch in batches if len(batch.counts)]
-            list((pool.map if len(living) > 1 else map)(methodcaller("advance", step), living))
-            censuses.append(_census(batches, plan) if living else censuses[-1])
+    sizes = [min(size, replicates - start) for start in starts]
+    waves = -(-len(sizes) // max(min(_WAVE_VALUES // _BATCH_VALUES, _WAVE_REPLICATES // size), 1))
+    sums: dict[str, FloatArray] = {}
+    steps_done = itertools.count(1)
+
+    def on_wave_step() -> None:
+        if next(steps_done) % waves == 0:
             on_step()
-    series = {name: np.array([census[name] for census in censuses]) for name in censuses[0]}
+
+    for wave in np.array_split(np.arange(len(sizes)), waves):
+        found = _run_wave(plan, [(sizes[k], seeds[k]) for k in wave], on_wave_step)
+        sums = {name: sums.get(name, 0) + values for name, values in found.items()}
+    held, series = sums.pop("held")[-1], _means(sums, replicates)
     for name in [name for name in series if name.endswith("probability")]:
         series[f"{name}_low"], series[f"{name}_high"] = wilson_interval(series[name], replicates)
     time = np.linspace(0, plan.simulation.years, plan.steps + 1)
@@ -137,7 +142,7 @@ def monte_carlo(plan: Plan, on_step: Callable[[], None]) -> xr.Dataset:
     return xr.Dataset(
         {name: (("time", "quantile")[: values.ndim], values) for name, values in series.items()}
         | {"mean_extinction_time": mean_time, "median_extinction_time": median_time}
-        | {"share_at_ceiling": sum(batch.held for batch in batches) / replicates},
+        | {"share_at_ceiling": held / replicates},
         coords={"time": time, "quantile": list(QUANTILES)},
     )
 
@@ -151,27 +156,55 @@ def wilson_interval(share: FloatArray, trials: int) -> tuple[FloatArray, FloatAr
     return np.clip(low, 0, share), np.clip(high, share, 1)
 
 
-def _census(batches: list[Replicates], plan: Plan) -> dict[str, Any]:
-    replicates = plan.simulation.replicates
+def _run_wave(
+    plan: Plan,
+    sizes_and_seeds: list[tuple[int, np.random.SeedSequence]],
+    on_step: Callable[[], None],
+) -> dict[str, FloatArray]:
+    """The sums of `_census` through time."""
+    batches = [Replicates(plan, size, seed) for size, seed in sizes_and_seeds]
+    replicates = sum(size for size, _ in sizes_and_seeds)
+    censuses = [_census(batches, replicates, plan)]
+    with ThreadPoolExecutor(min(usable_cores(), _MAX_THREADS)) as pool:
+        for step in range(plan.steps):
+            living = [batch for batch in batches if len(batch.counts)]
+            list((pool.map if len(living) > 1 else map)(methodcaller("advance", step), living))
+            censuses.append(_census(batches, replicates, plan) if living else censuses[-1])
+            on_step()
+    return {name: np.array([census[name] for census in censuses]) for name in censuses[0]}
+
+
+def _census(batches: list[Replicates], replicates: int, plan: Plan) -> dict[str, Any]:
+    """Sums over replicates. A pair is a sum over some of them, and their number."""
     totals = np.concatenate([batch.totals for batch in batches])
     extinct = replicates - len(totals)
     sizes = np.concatenate([batch.effective_size for batch in batches])
-    census: dict[str, Any] = {"extinction_probability": extinct / replicates}
+    census: dict[str, Any] = {"extinction_probability": extinct}
     if plan.simulation.threshold is not None:
         above = sum(np.count_nonzero(batch.never_low) for batch in batches)
-        census["quasi_extinction_probability"] = (replicates - above) / replicates
+        census["quasi_extinction_probability"] = replicates - above
     census |= {
-        "mean_population": totals.sum() / replicates,
-        "population": np.quantile(np.append(totals, np.zeros(extinct)), QUANTILES),
-        "effective_size": 1 / _mean([1 / sizes[sizes > 1e-300]]),
+        "held": sum(batch.held for batch in batches),
+        "mean_population": totals.sum(),
+        "population": replicates * np.quantile(np.append(totals, np.zeros(extinct)), QUANTILES),
+        "effective_size": _pair([1 / sizes[sizes > 1e-300]]),
     }
     pools = [batch.genes for batch in batches if batch.genes]
     if pools:
-        census["heterozygosity"] = _mean([pool.relative_heterozygosity() for pool in pools])
-        census["fitness"] = _mean([pool.relative_fitness() for pool in pools])
+        census["heterozygosity"] = _pair([pool.relative_heterozygosity() for pool in pools])
+        census["fitness"] = _pair([pool.relative_fitness() for pool in pools])
     return census
 
 
-def _mean(parts: list[FloatArray]) -> float:
+def _pair(parts: list[FloatArray]) -> tuple[float, int]:
     values = np.concatenate(parts)
-    return float(values.mean()) if values.size else np.nan
+    return float(values.sum()), values.size
+
+
+def _means(sums: dict[str, FloatArray], replicates: int) -> dict[str, FloatArray]:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        means = {
+            name: values[:, 0] / values[:, 1] if values.shape[1:] == (2,) else values / replicates
+            for name, values in sums.items()
+        }
+        return means | {"effective_size": 1 / means["effective_size"]}

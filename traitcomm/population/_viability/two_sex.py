@@ -7,7 +7,14 @@ from scipy.special import expit
 
 from traitcomm._arrays import FloatArray
 from traitcomm.population._viability.life_cycle import LifeCycle, Mating
-from traitcomm.population._viability.matrix import log, log_ages, log_sum, per_year, solve_renewal
+from traitcomm.population._viability.matrix import (
+    lasting_breeders,
+    log,
+    log_ages,
+    log_sum,
+    per_year,
+    solve_renewal,
+)
 
 _SHARES = np.linspace(0, 1, 51)
 
@@ -19,8 +26,7 @@ class TwoSexes:
         self._mating = mating
         self._survivals, self._breeders = cycle.survivals, cycle.breeders
         self._fecundity = np.array(cycle.fecundity)
-        # Old females that linger cannot make the population fall faster than they die.
-        self._floor = cycle.survival[-1] if self._survivals[0, :-1].all() else 0.0
+        self._floor = lasting_breeders(cycle) if self._survivals[0, :-1].all() else 0.0
 
     def growth(self, female_share: float) -> float:
         """λ per step."""
