@@ -1,7 +1,10 @@
 """Result files: their provenance, and how they are written and opened."""
 
 import shutil
+import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +29,7 @@ def provenance(kind: str, title: str, scenario_json: str) -> dict[str, Any]:
     return {
         "title": title,
         "kind": kind,
-        "format_version": FORMAT_VERSION,
+        "format_version": np.int32(FORMAT_VERSION),  # R's ncdf4 warns of 64 bits
         "traitcomm_version": __version__,
         "scenario": scenario_json,
     }
@@ -35,9 +38,9 @@ def provenance(kind: str, title: str, scenario_json: str) -> dict[str, Any]:
 def save_result(result: xr.Dataset, path: PathLike) -> None:
     """Write a result as netCDF. An existing file is replaced only once the new one is whole."""
     encoding = {name: _encoding(result, str(name)) for name in result.variables}
-    with replacing(path) as temporary, NETCDF_LOCK:
+    with replacing(path) as temporary, plainly_named(temporary, writing=True) as plain, NETCDF_LOCK:
         try:
-            result.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
+            result.to_netcdf(plain, engine="netcdf4", encoding=encoding)
         except (RuntimeError, OSError) as error:
             # The library reports a full disk as an "HDF error" or as a lack of permission.
             full = shutil.disk_usage(temporary.parent).free < _FULL_DISK_BYTES
@@ -52,8 +55,9 @@ def open_result(path: PathLike) -> xr.Dataset:
     try:
         with (
             NETCDF_LOCK,
+            plainly_named(Path(path)) as plain,
             xr.open_dataset(
-                Path(path).resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False
+                plain, engine="netcdf4", decode_times=False, decode_timedelta=False
             ) as opened,
         ):
             _check_header(opened, path)
@@ -68,6 +72,23 @@ def open_result(path: PathLike) -> xr.Dataset:
     note_input(Path(path), str(result.attrs["kind"]))
     result.encoding["source"] = str(path)
     return result
+
+
+@contextmanager
+def plainly_named(path: Path, writing: bool = False) -> Iterator[Path]:
+    """The file under an ASCII path, since the netCDF library cannot open others on every system."""
+    if str(path.resolve()).isascii():
+        yield path.resolve()
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder, "result.nc")
+        try:
+            plain.symlink_to(path.resolve())
+        except OSError:  # Windows
+            shutil.copyfile(path, plain)
+        yield plain
+        if writing and not plain.is_symlink():
+            shutil.copyfile(plain, path)
 
 
 def _check_header(result: xr.Dataset, path: PathLike) -> None:
