@@ -18,7 +18,8 @@ class Kind:
     The `summary` module has `summary_tables(result)`. It may have `summary_title`, `remarks`
     (sentences that follow the tables), `caveats` (such sentences that the figure must carry too)
     and `summary_values` (for JSON). The `figure` module, in `plots`, has `figure(result)`. With
-    `help`, the function `tc.KIND(result, time)` becomes the command `traitcomm KIND`.
+    `help`, the function `tc.KIND(result, time)` becomes the command `traitcomm KIND`, and
+    `check_source` may refuse its scenario before it is run.
     """
 
     name: str
@@ -30,6 +31,9 @@ class Kind:
         module = self.summary and importlib.import_module(f"traitcomm.{self.summary}")
         found = getattr(module, function, None) if module else None
         return found(result, **options) if found else default
+
+    def check_source(self, source: Any) -> None:
+        self._call("check_source", source, None)
 
     def title(self, result: Any) -> str:
         return self._call("summary_title", result, str(result.attrs.get("title", "")))
@@ -77,7 +81,7 @@ KINDS = {
     "sheldon": Kind("Sheldon check", "_studies.sheldon_summary", "_sheldon"),
     "diet": Kind(
         "Diet",
-        "_studies.diet_summary",
+        "_studies.diet",
         "_diet",
         "Tell who eats whom, and each group's trophic level.",
     ),

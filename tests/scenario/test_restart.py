@@ -1,6 +1,7 @@
 """A start from an earlier result."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from communities import FIVE_SPECIES, community
 
@@ -27,17 +28,29 @@ def test_a_steady_start_stays_put():
 
 
 @pytest.mark.parametrize("change", [{"grid.expansion": 0.03}, {"grid.scheme": "second_order"}])
-def test_another_grid_keeps_the_number_of_fish(change):
+def test_another_grid_keeps_the_biomass(change):
     earlier = community("fished")
     scenario = tc.load_scenario("fished", {"run.years": 1} | change)
     start, end = tc.simulate(scenario, initial=earlier).isel(time=0), earlier.isel(time=-1)
-    np.testing.assert_allclose(start.abundance @ start.dw, end.abundance @ end.dw, rtol=1e-6)
-    np.testing.assert_allclose(start.biomass, end.biomass, rtol=0.06)
+    np.testing.assert_allclose(start.abundance @ start.dw, end.abundance @ end.dw, rtol=0.06)
+    np.testing.assert_allclose(start.biomass, end.biomass, rtol=1e-12)
+
+
+def test_species_may_be_added_and_dropped():
+    table = {"species": ["Smelt", "Perch", "Pike"], "w_inf": [40, 900, 9000], "R_max": [1e10] * 3}
+    small, large = (
+        {"species": {"table": pd.DataFrame(table)[part]}} for part in (slice(2), slice(1, 3))
+    )
+    earlier = tc.simulate(small)
+    with pytest.warns(tc.InputWarning, match="lacks Pike, .*; it has Smelt"):
+        start = tc.simulate(large, initial=earlier).biomass.isel(time=0)
+    assert start.sel(group="Perch") == pytest.approx(earlier.biomass[-1, 1].item(), rel=1e-12)
+    assert start.sel(group="Pike") == tc.simulate(large).biomass[0, 1]
 
 
 def test_other_groups_are_refused():
     earlier = community("fished")
-    with pytest.raises(tc.InputError, match=r"has 9 groups .* but this scenario has 5"):
-        tc.simulate(tc.load_scenario("fished", {"community.groups": 5}), initial=earlier)
+    with pytest.raises(tc.InputError, match=r"has 9 groups .* but this scenario has 4"):
+        tc.simulate(tc.load_scenario("fished", {"community.groups": 4}), initial=earlier)
     with pytest.raises(tc.InputError, match="has no species Small pelagic"):
         tc.simulate(FIVE_SPECIES, initial=earlier)

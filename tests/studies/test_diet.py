@@ -5,6 +5,7 @@ import pytest
 from references import scenario
 
 import traitcomm as tc
+from traitcomm._results import reopen
 
 
 @pytest.mark.parametrize("scheme", ["upwind", "second_order"])
@@ -38,3 +39,9 @@ def test_the_command(cli):
     printed = json.loads(cli("diet", "food-web", "--json", "-o", "d.nc", "--plot", "d.png").out)
     assert printed["flow"] == tc.open_result("d.nc").flow.values.tolist()
     assert "Trophic level" in cli("diet", "unfished", "--steady").out
+
+
+def test_a_diet_too_large_is_refused_before_the_run(cli, monkeypatch):
+    monkeypatch.setattr(reopen, "simulate", None)
+    done = cli("diet", "unfished", "--set", "community.groups=2000", "--set", "run.years=1")
+    assert done.code == 2 and "the diet of 2000 groups" in done.err

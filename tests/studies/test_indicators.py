@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from communities import community
 
@@ -57,3 +58,15 @@ def test_a_run_loses_the_groups_that_cannot_invade_its_steady_state(name, change
     excluded = excluded_groups(tc.simulate(scenario).isel(time=-1))
     np.testing.assert_array_equal(excluded, tc.steady_state(scenario).excluded)
     assert excluded.sum() == lost
+
+
+def test_growth_goes_on_to_the_limit_that_the_dynamics_use():
+    table = {
+        "species": ["Smelt", "Perch", "Zander"], "w_inf": [40, 900, 9000], "w_mat": [10, 120, 1100],
+        "k_vb": [0.7, 0.3, 0.2], "beta": [2000, 200, 80], "sigma": [1.5, 1.5, 1.3],
+        "erepro": [0.1] * 3, "R_max": [2e11, 2e10, 1e9], "w_repro_max": [80, 1800, 18000],
+        "w_max": [100, 2000, 20000],
+    }  # fmt: skip
+    weights = tc.weight_at_age({"species": {"table": pd.DataFrame(table)}}, [10, 1000])
+    np.testing.assert_allclose(weights.sel(age=10), [72.0, 1193, 8736], rtol=0.01)
+    np.testing.assert_allclose(weights.sel(age=1000), table["w_repro_max"])

@@ -6,6 +6,7 @@ import traitcomm as tc
 from traitcomm._cli.job import Job
 from traitcomm._cli.options import ResultArgument, SteadyOption, TimeOption
 from traitcomm._cli.sources import Source, check_time
+from traitcomm._kinds import KINDS
 
 
 def state_command(name: str) -> Callable[..., None]:
@@ -19,6 +20,7 @@ def state_command(name: str) -> Callable[..., None]:
         from traitcomm._studies.caveats import carried
 
         check_state(given.found, time)
+        KINDS[name].check_source(given.found)
         result = given.result()
         job.finish(getattr(tc, name)(result, time).assign_attrs(carried(result, time)))
 

@@ -5,42 +5,56 @@ import math
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, warn
+from traitcomm._files.names import find_name
 from traitcomm._model.grid import Grid
 from traitcomm._model.model import Model, State
 from traitcomm._scenario.initial import InitialState
 
 
 def restarted_state(initial: InitialState, model: Model, where: str) -> State:
-    abundance = np.array(initial.abundance)[_matching_rows(initial, model, where)]
+    """Each group keeps its biomass. One that is new to the community starts as usual."""
+    rows, grid = _matching_rows(initial, model, where), model.grid
     w, dw = np.array(initial.w), np.array(initial.dw)
-    numbers = abundance * dw
-    grid = model.grid
-    if not _same(w, grid.w):
-        edges = Grid(w, dw, math.log(w[1] / w[0]), initial.second_order).edges
-        abundance = np.array([_rebinned(row, edges, grid.edges) for row in numbers]) / grid.dw
-    cells, last = np.arange(grid.size), model.groups.last_cell
-    # The fish of an old last cell may reach past the new one; they stay in that.
-    beyond = (abundance * (cells > last[:, None])) @ grid.dw
-    abundance[np.arange(last.size), last] += beyond / grid.dw[last]
-    lives = (cells >= model.entry_cell[:, None]) & (cells <= last[:, None])
-    return State(abundance * lives, _resource(initial, model))
+    edges = Grid(w, dw, math.log(w[1] / w[0]), initial.second_order).edges
+    abundance = model.start.abundance.copy()
+    for group, row in rows.items():
+        own, earlier = abundance[group], np.array(initial.abundance[row])
+        cells = slice(model.entry_cell[group], model.groups.last_cell[group] + 1)
+        own[:] = 0.0
+        if _same(w, grid.w) and np.count_nonzero(earlier[cells]) == np.count_nonzero(earlier):
+            own[cells] = earlier[cells]
+        else:
+            biomass = _rebinned(earlier * w * dw, edges, grid.edges[cells.start : cells.stop + 1])
+            own[cells] = biomass / (grid.w * grid.dw)[cells]
+    return State(abundance, _resource(initial, model))
 
 
-def _matching_rows(initial: InitialState, model: Model, where: str) -> list[int]:
-    names, w_inf = model.groups.names, model.groups.w_inf
-    if names is not None:
-        missing = [name for name in names if name not in (initial.names or ())]
-        if missing or initial.names is None:
-            raise InputError(f"{where}: {initial.source} has no species {', '.join(missing)}.")
-        return [initial.names.index(name) for name in names]
-    if not _same(np.array(initial.w_inf), w_inf):
+def _matching_rows(initial: InitialState, model: Model, where: str) -> dict[int, int]:
+    """For each group that the earlier state has, its row there."""
+    w_inf = model.groups.w_inf
+    names, earlier = (
+        given or tuple(f"W∞ = {weight:.9g} g" for weight in weights)
+        for given, weights in ((model.groups.names, w_inf), (initial.names, initial.w_inf))
+    )
+    found = {group: find_name(name, earlier) for group, name in enumerate(names)}
+    rows = {group: earlier.index(name) for group, name in found.items() if name}
+    if model.groups.names is None and len(rows) < min(len(names), len(earlier)):
         raise InputError(
             f"{where}: {initial.source} has {len(initial.w_inf)} groups from "
             f"{min(initial.w_inf):g} to {max(initial.w_inf):g} g, but this scenario has "
-            f"{w_inf.size} from {w_inf[0]:g} to {w_inf[-1]:g} g. Their W∞ must be the same."
+            f"{w_inf.size} from {w_inf[0]:g} to {w_inf[-1]:g} g. Groups may be added or dropped, "
+            "but the rest must keep their W∞."
         )
-    return list(range(w_inf.size))
+    new = ", ".join(name for group, name in enumerate(names) if group not in rows)
+    if not rows:
+        raise InputError(f"{where}: {initial.source} has no species {new}.")
+    dropped = ", ".join(name for row, name in enumerate(earlier) if row not in rows.values())
+    changes = [f"lacks {new}, for which the usual start is taken"] if new else []
+    changes += [f"has {dropped}, which this scenario leaves out"] if dropped else []
+    if changes:
+        warn(f"{where}: {initial.source} {'; it '.join(changes)}.")
+    return rows
 
 
 def _resource(initial: InitialState, model: Model) -> FloatArray:
@@ -53,10 +67,12 @@ def _resource(initial: InitialState, model: Model) -> FloatArray:
     return np.where(model.resource.capacity > 0, moved, 0.0)
 
 
-def _rebinned(numbers: FloatArray, edges: FloatArray, new_edges: FloatArray) -> FloatArray:
-    """Numbers in new cells. Summed from the top, so that the few large fish are not rounded off."""
-    larger = np.append(np.cumsum(numbers[::-1])[::-1], 0.0)
-    return np.maximum(-np.diff(np.interp(np.log(new_edges), np.log(edges), larger)), 0.0)
+def _rebinned(biomass: FloatArray, edges: FloatArray, new_edges: FloatArray) -> FloatArray:
+    """Biomass in new cells, of which the outermost take all that lies beyond them."""
+    # Summed from the top, so that the few largest fish are not rounded off.
+    larger = np.append(np.cumsum(biomass[::-1])[::-1], 0.0)
+    within = np.interp(np.log(new_edges[1:-1]), np.log(edges), larger)
+    return np.maximum(-np.diff(np.concatenate((larger[:1], within, [0.0]))), 0.0)
 
 
 def _same(one: FloatArray, other: FloatArray) -> bool:

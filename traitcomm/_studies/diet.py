@@ -4,18 +4,28 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import FloatArray
+from traitcomm._display import Table, heading
 from traitcomm._errors import InputError
 from traitcomm._limits import MAX_OUTPUT_BYTES
+from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._results.dataset import attributes, coordinates
 from traitcomm._results.rates import situation
-from traitcomm._results.reopen import result_of
+from traitcomm._results.reopen import (
+    check_community,
+    group_heading,
+    group_labels,
+    result_of,
+    result_or_scenario,
+)
 from traitcomm._results.variables import described, standard
-from traitcomm._scenario.loading import ScenarioSource
+from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
 
 _FLOW, _EACH = "g m-3 year-1", "g year-1"
 _LONGEST_CHAIN = 1000
+_PREY_LISTED = 3
+_WORTH_LISTING = 0.005
 
 
 def diet(
@@ -28,8 +38,9 @@ def diet(
     """
     if not 0 <= resource_level <= 10:
         raise InputError(f"resource_level: must be from 0 to 10, not {resource_level:g}.")
+    source = result_or_scenario(source)
+    check_source(source)
     scenario, model, record, label = situation(result_of(source), time)
-    _check_size(scenario, model)
     grid, guilds, guild = model.grid, model.guilds, model.groups.guild
     rates = {name: values[0] for name, values in record.items()}
     numbers = rates["abundance"] * grid.dw
@@ -82,7 +93,40 @@ def diet(
     )
 
 
-def _check_size(scenario: Scenario, model: Model) -> None:
+def summary_tables(diet: xr.Dataset) -> list[Table]:
+    labels = group_labels(diet)
+    rows: list[tuple[object, ...]] = []
+    totals = (diet.flow.sum("prey") + diet.resource_flow).values
+    for index, (label, total) in enumerate(zip(labels, totals, strict=True)):
+        if not total > 0:
+            rows.append((label, None, total, None, ""))
+            continue
+        shares = diet.flow.values[index] / total
+        main = [
+            prey for prey in np.argsort(-shares)[:_PREY_LISTED] if shares[prey] > _WORTH_LISTING
+        ]
+        rows.append(
+            (
+                label,
+                f"{diet.mean_trophic_level.values[index]:.2f}",
+                total,
+                f"{1 - shares.sum():.0%}",
+                ", ".join(f"[{labels[prey]}] {shares[prey]:.0%}" for prey in main),
+            )
+        )
+    header = (
+        group_heading(diet), "Trophic level", heading(diet.flow, "Eats"), "From resource",
+        "Main fish prey",
+    )  # fmt: skip
+    return [(f"Diet at {diet.attrs['state']}", header, rows)]
+
+
+def check_source(source: xr.Dataset | Scenario) -> None:
+    """Refuse, before any run, a diet that would not fit in memory."""
+    if isinstance(source, xr.Dataset):
+        check_community(source)
+    scenario = load_scenario(source)
+    model = build_model(scenario)
     groups, cells = model.groups.maturity.shape
     kernels = model.guilds.clearance.size * (cells + model.resource.grid.size)
     if 8 * (3 * kernels + 3 * groups**2 * cells) > MAX_OUTPUT_BYTES:

@@ -123,9 +123,10 @@ def _differs(rate: xr.DataArray) -> bool:
 
 
 def _while_alive(state: xr.Dataset, rate: xr.DataArray) -> FloatArray:
-    """A rate (group, cell), with NaN below a group's offspring and above its W∞."""
+    """A rate (group, cell), with NaN below a group's offspring and above its largest fish."""
     born = (state.abundance > 0).cumsum("w") > 0
-    lives = (born | ~born.any("w")) & (state.w <= state.w_inf)
+    grown = (state.abundance > 0).cumsum("w") < (state.abundance > 0).sum("w")
+    lives = (born | ~born.any("w")) & ((state.w <= state.w_inf) | grown)
     return rate.where(lives).transpose("group", "w").values
 
 
