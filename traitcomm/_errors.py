@@ -58,6 +58,12 @@ def warning_once(topics: set[str] | None) -> Iterator[None]:
         _hearing.reset(token)
 
 
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    with warning_once(set()):
+        yield
+
+
 def silence() -> AbstractContextManager[None]:
     """For scenarios that the user never sees. Unlike a warnings filter, it is safe on threads."""
     return warning_once(None)

@@ -24,7 +24,7 @@ def test_a_package_imports_only_from_those_above_it_in_the_docs():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "traitcomm":
                 used = [*node.module.split("."), node.names[0].name][1]
-                if (path.name, node.names[0].name) == ("schema.py", "description"):
+                if path.name == "schema.py" and node.names[0].name in ("description", "idle_keys"):
                     continue  # A scenario asks, on demand, for what is derived from it.
                 assert order.index(used) <= order.index(own), f"{path.name}: {node.module}"
 

@@ -15,14 +15,19 @@ from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.traits import TraitScenario
 
 
-def build_model(scenario: Scenario) -> Model:
+def unstarted_model(scenario: Scenario) -> Model:
+    """With the builder's own first state, whatever `run.initial` says."""
     try:
         with np.errstate(all="ignore"):
-            model = with_plankton(with_temperature(_build(scenario), scenario), scenario)
+            return with_plankton(with_temperature(_build(scenario), scenario), scenario)
     except (OverflowError, ZeroDivisionError):
         raise _out_of_range(scenario, "a derived value") from None
     except InvalidModel as invalid:
         raise _out_of_range(scenario, invalid.name) from None
+
+
+def build_model(scenario: Scenario) -> Model:
+    model = unstarted_model(scenario)
     if not isinstance(scenario.run.initial, InitialState):
         return model
     start = restarted_state(scenario.run.initial, model, f"{scenario.name}: run.initial")

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from traitcomm._errors import InputError, warn
 from traitcomm._limits import MAX_NESTING
@@ -40,6 +40,12 @@ class Passed(dict[str, Any]):
     """Extensions by name. As the override of `extensions` it brings code, which no file can."""
 
 
+class Setting(NamedTuple):
+    layer: int  # from 1; what was there before the first counts as one
+    before: Any  # the value that it replaced, if any
+    origin: str
+
+
 @dataclass
 class Layers:
     """Merged input, with the file or option that each key came from."""
@@ -50,7 +56,9 @@ class Layers:
     code: Mapping[str, Any] = field(default_factory=dict)  # the extensions at hand
     passed: Passed = field(default_factory=Passed)  # those of them that are new
     at_arrays: dict[str, Any] | None = None  # the data as the last file with [arrays] left it
+    settings: dict[KeyPath, Setting] = field(default_factory=dict)  # each value that a layer set
     _origins: dict[KeyPath, str] = field(default_factory=dict)
+    _layer: int = 0
 
     def origin(self, path: KeyPath) -> str:
         folded = tuple(part.casefold() for part in path)
@@ -62,6 +70,7 @@ class Layers:
     def add(self, layer: Mapping[str, Any], origin: str) -> None:
         """Merge a nested table over what is there."""
         self.overrides = self.overrides.after_layer(self.name, layer, self.data)
+        self._begin_layer()
         sweep = existing_key(layer, "sweep")
         self._merge(self.data, {key: layer[key] for key in layer if key != sweep}, (), origin)
         if sweep in layer:
@@ -72,6 +81,7 @@ class Layers:
     def override(self, overrides: Mapping[str, Any] | None) -> None:
         """Set dotted keys. A number picks an entry of a list, and None restores the default."""
         origin = f"{self.name} (override)"
+        self._begin_layer()
         if overrides and isinstance(new := overrides.get("extensions"), Passed):
             self.code, self.passed = {**self.code, **new}, new
             self._set(("extensions",), {name: {} for name in new}, origin)
@@ -83,6 +93,9 @@ class Layers:
                 raise InputError(f"{origin}: {key:.60}: has too many parts.")
             self._set(path, plain(value), origin)
         self.overrides = self.overrides.updated(self.name, overrides)
+
+    def _begin_layer(self) -> None:
+        self._layer = max(self._layer, bool(self.data)) + 1
 
     def _set(self, path: KeyPath, value: Any, origin: str) -> None:
         if path[0].casefold() == "sweep":
@@ -109,6 +122,7 @@ class Layers:
                     self._note(path[:depth], origin)
                 holder = holder[slot]
             elif isinstance(holder, list):
+                self.settings[path] = Setting(self._layer, holder[slot], origin)
                 holder[slot] = value
                 self._note(path, origin)
                 self._stop_sweeping(path)
@@ -132,6 +146,7 @@ class Layers:
                     self._note(here, origin)
                 self._merge(base[key], value, here, origin)
             else:
+                self.settings[here] = Setting(self._layer, earlier.get(key), origin)
                 base[key] = value
                 self._note(here, origin)
                 self._stop_sweeping(here)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, warning_once
 from traitcomm._files.text import is_netcdf
 from traitcomm._scenario.layers import Layers, plain, read_layers
 from traitcomm._scenario.overrides import Overrides
@@ -25,16 +25,24 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     """
     if isinstance(source, Scenario):
         return source.with_values(overrides) if overrides else source
-    layers = layers_of(source)
-    layers.override(overrides)
+    # A result's warnings were given when it was made.
+    is_result = hasattr(source, "data_vars")
+    warned: set[str] = set()
+    with warning_once(None if is_result and not overrides else warned):
+        layers = layers_of(source)
+        layers.override(overrides)
+        return _schema_of(layers)._for_a_user(layers, warned)
+
+
+def _schema_of(layers: Layers) -> type[Scenario]:
     if is_life_cycle(layers):
         raise InputError(f"{layers.name}: describes a life cycle; use it with `viability`.")
     if "species" in map(str.casefold, layers.data):
         # Imported late: a trait scenario needs none of the table readers.
         from traitcomm._scenario.species import SpeciesScenario
 
-        return SpeciesScenario._from_layers(layers)
-    return TraitScenario._from_layers(layers)
+        return SpeciesScenario
+    return TraitScenario
 
 
 def is_life_cycle(layers: Layers) -> bool:

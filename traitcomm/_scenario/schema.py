@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from traitcomm._errors import InputError, suggest
+from traitcomm._errors import InputError, each_warning_once, suggest, warning_once
 from traitcomm._files.names import find_name
 from traitcomm._scenario.fit import FitSection
 from traitcomm._scenario.keys import KeyPath, join_key, split_key
 from traitcomm._scenario.layers import Layers, plain
+from traitcomm._scenario.obstacles import forcing_obstacle
 from traitcomm._scenario.overrides import Overrides
 from traitcomm._scenario.sections import Forcing, GridSection, Noise, Run
 from traitcomm._scenario.series import YearlyValue
@@ -39,6 +40,8 @@ class Scenario(Strict):
 
     _name: str = PrivateAttr("scenario")
     _overrides: Overrides = PrivateAttr(Overrides())
+    _warned: set[str] = PrivateAttr(default_factory=set)  # the topics of its warnings so far
+    _idle: tuple[str, ...] = PrivateAttr(())  # keys that do nothing, unless in its sweep
 
     @property
     def name(self) -> str:
@@ -56,16 +59,30 @@ class Scenario(Strict):
 
     def with_values(self, overrides: Mapping[str, Any]) -> Self:
         """A checked copy with some dotted keys changed. None restores a key's default."""
+        with warning_once(warned := set(self._warned)):
+            return self._for_a_user(self._layers_with(overrides), warned)
+
+    def _changed(self, overrides: Mapping[str, Any]) -> Self:
+        """`with_values` for a study: keys are not tried, and its copies warn once between them."""
+        with warning_once(self._warned):
+            layers = self._layers_with(overrides)
+            scenario = self._from_layers(layers)._overruled_by(layers)
+        scenario._warned = self._warned
+        return scenario
+
+    def _layers_with(self, overrides: Mapping[str, Any]) -> Layers:
         layers = Layers(self.name, self.to_dict(), self._overrides)
         layers.override(overrides)
-        return self._from_layers(layers)
+        return layers
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A checked copy, with the whole sections in `update` in place of its own."""
         if not update:
             return super().model_copy(deep=deep)
         data = (self.to_dict() | plain(update)).items()
-        return self._from_layers(Layers(self.name, {k: v for k, v in data if v is not None}))
+        layers = Layers(self.name, {k: v for k, v in data if v is not None})
+        with warning_once(warned := set(self._warned)):
+            return self._for_a_user(layers, warned)
 
     def value(self, key: str, derived: bool = False) -> Any:
         """The value at a dotted key. One left to be derived is None, unless `derived` is set."""
@@ -122,6 +139,38 @@ class Scenario(Strict):
         scenario._name, scenario._overrides = layers.name, layers.overrides
         return scenario
 
+    @classmethod
+    def _for_a_user(cls, layers: Layers, warned: set[str]) -> Self:
+        """As `_from_layers`, with a warning for each key that a layer set in vain."""
+        scenario = cls._from_layers(layers)._overruled_by(layers)
+        if layers.settings:
+            # Against the flow, as `_description` is: a key is tried on the Model that it makes.
+            from traitcomm._model import idle_keys
+
+            with each_warning_once():  # A key that is set again is reported again.
+                idle_keys.check_settings(scenario, layers.settings)
+        scenario._warned = warned
+        return scenario
+
+    def _overruled_by(self, layers: Layers) -> Self:
+        """Without the keys of earlier layers that would hide those of later ones."""
+        return self
+
+    def _obstacle(self, path: KeyPath) -> str | None:
+        """What may keep this key from acting."""
+        return forcing_obstacle(self, path)
+
+    def _surely_acts(self, path: KeyPath) -> bool:
+        """Whether a key with no obstacle can be spared its trial."""
+        if "effort" in path:
+            is_bounded = self.run.start is not None or self.run.years is not None
+            return not (is_bounded and any(isinstance(x, dict) for x in self.efforts.values()))
+        return path[0] == "noise" or path[1:] in (
+            ("temperature",),
+            ("resource_capacity",),
+            ("kappa",),
+        )
+
     @model_validator(mode="after")
     def _check_timeline(self) -> Self:
         if (dt := fitting_step(self.run, self._series)) != self.run.dt:
@@ -147,12 +196,16 @@ class Scenario(Strict):
     def _size(self) -> str:
         raise NotImplementedError
 
+    @property
+    def _group_count(self) -> int:
+        raise NotImplementedError
+
     def _repr_html_(self) -> str:
         return _description().as_html(self)
 
 
 def _description() -> Any:
-    """The one import against the flow: derived values need the Model that a scenario makes."""
+    """An import against the flow: derived values need the Model that a scenario makes."""
     from traitcomm._studies import description
 
     return description

@@ -10,7 +10,8 @@ from traitcomm._errors import warn
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._scenario.gears import Gear
 from traitcomm._scenario.interaction import Interaction
-from traitcomm._scenario.keys import existing_key
+from traitcomm._scenario.keys import KeyPath, existing_key
+from traitcomm._scenario.obstacles import trait_obstacle
 from traitcomm._scenario.resources import Resources, access_to, warn_of_replaced
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Expansion, GridSection
@@ -19,6 +20,10 @@ from traitcomm._scenario.strict import BadKey, NonNegative, Positive, Share, Str
 
 _SPACING_DEFAULTS = {"groups": 9, "w_inf_min": 4.0, "w_inf_max": 1e5}
 _DEFAULT_K_RMAX = 0.25
+_SURE = (
+    "groups", "w_inf", "w_inf_min", "w_inf_max", "k_rmax", "r_max", "mu0", "n", "q", "f0", "fc",
+    "growth_coefficient", "eps_a", "eps_r", "eta_m", "w_egg", "beta", "sigma", "gamma", "rate",
+)  # fmt: skip
 
 
 class Community(Strict):
@@ -144,7 +149,17 @@ class TraitScenario(Scenario):
 
     @property
     def _size(self) -> str:
-        return f"{self.community.groups or len(self.community.w_inf or ())} groups"
+        return f"{self._group_count} groups"
+
+    @property
+    def _group_count(self) -> int:
+        return self.community.groups or len(self.community.w_inf or ())
+
+    def _obstacle(self, path: KeyPath) -> str | None:
+        return trait_obstacle(self, path) or super()._obstacle(path)
+
+    def _surely_acts(self, path: KeyPath) -> bool:
+        return (len(path) > 1 and path[1] in _SURE) or super()._surely_acts(path)
 
     @field_validator("gears", mode="before")
     @classmethod

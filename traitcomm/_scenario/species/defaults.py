@@ -70,7 +70,8 @@ def _complete_sizes(name: str, given: Row, own: dict[str, Any]) -> None:
         if f"l_{size}" in given:
             weight = own["a"] * given[f"l_{size}"] ** own["b"]
             kept = own.setdefault(f"w_{size}", weight)
-            if abs(kept / weight - 1) > _LENGTH_MISMATCH:
+            by_keys = given.places.get(f"w_{size}") == given.places.get(f"l_{size}") == ""
+            if abs(kept / weight - 1) > _LENGTH_MISMATCH and not by_keys:
                 cause = f"amounts to {weight:.4g} g, but w_{size} = {kept:g} is used"
                 topic = f"{name}: l_{size}"
                 warn(f"{topic}: {given.error(path, f'l_{size}', cause)}.", topic)

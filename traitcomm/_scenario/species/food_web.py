@@ -7,7 +7,7 @@ from typing import Any
 from traitcomm._errors import warn
 from traitcomm._scenario.frozen import frozen
 from traitcomm._scenario.series import YearlyValue
-from traitcomm._scenario.species.columns import BIOLOGY, BLANK, KERNELS, SIZES, STOCK_RECRUITMENT
+from traitcomm._scenario.species.columns import BIOLOGY, BLANK, SIZES, STOCK_RECRUITMENT
 from traitcomm._scenario.species.defaults import with_defaults
 from traitcomm._scenario.species.gears import Fleet, catch_with_defaults, efforts_of, fleet_of
 from traitcomm._scenario.species.interaction import Matrix
@@ -16,14 +16,7 @@ from traitcomm._scenario.species.rows import Row
 Values = Mapping[str, Any]
 
 # A size is given as a weight or as a length; a later layer that takes one way drops the other.
-_OTHER_WAY = {f"{one}_{size}": f"{other}_{size}" for size in SIZES for one, other in ("wl", "lw")}
-_SUPERSEDED_BY = {
-    "k_vb": ("h", "age_mat"),
-    "t0": ("h", "age_mat"),
-    "z0pre": ("z0",),
-    "z0exp": ("z0",),
-}
-_CHOICES = {"pred_kernel_type": KERNELS, "stock_recruitment": STOCK_RECRUITMENT}
+OTHER_WAY = {f"{one}_{size}": f"{other}_{size}" for size in SIZES for one, other in ("wl", "lw")}
 
 
 @dataclass(frozen=True)
@@ -49,10 +42,7 @@ def food_web(
         interaction[name] = interaction.get(name, {}) | changes.pop("interaction", {})
         given[name] = _layered(physiology, row, changes)
         species[name] = with_defaults(name, given[name], n, resource_exponent)
-        for column, value in changes.items():
-            if value != BLANK and (reason := _why_unused(column, given[name], species[name])):
-                warn(f"species.{name}.{column}: has no effect, since {reason}.")
-    _check_shared(physiology, given, species)
+    _check_relations(section["table"], species)
     fleet = fleet_of(section, given, gears)
     catches = {
         gear: {
@@ -67,37 +57,22 @@ def food_web(
 
 
 def _layered(physiology: Values, table: Row, changes: Values) -> Row:
-    replaced = {_OTHER_WAY.get(column) for column, value in changes.items() if value != BLANK}
+    replaced = {OTHER_WAY.get(column) for column, value in changes.items() if value != BLANK}
     own = {column: value for column, value in table.items() if column not in replaced}
     own = {column: value for column, value in (own | dict(changes)).items() if value != BLANK}
     places = table.places | dict.fromkeys(changes, "")
     for column, value in physiology.items():
-        if column not in own and _OTHER_WAY.get(column) not in own:
+        if column not in own and OTHER_WAY.get(column) not in own:
             own[column], places[column] = value, f"from physiology.{column}"
     return Row(own, table.line, places)
 
 
-def _why_unused(column: str, given: Row, values: Values) -> str | None:
-    for other in _SUPERSEDED_BY.get(column, ()):
-        if other in given:
-            return f"{other} is given"
-    for choice, needs in _CHOICES.items():
-        if column not in needs[values[choice]] and any(column in own for own in needs.values()):
-            return f'{choice} is "{values[choice]}"'
-    return None
-
-
-def _check_shared(
-    physiology: Values, given: dict[str, Row], species: dict[str, dict[str, Any]]
-) -> None:
-    """Warn of values that no species uses."""
-    for column in physiology.keys() - {"n"}:
-        if all(row.places.get(column) != f"from physiology.{column}" for row in given.values()):
-            warn(f"physiology.{column}: has no effect, since every species has its own.")
+def _check_relations(table: list[Row], species: dict[str, dict[str, Any]]) -> None:
+    """Warn of a table's column for a relation that no species uses."""
     used = {values["stock_recruitment"] for values in species.values()}
     for relation in ("ricker", "shepherd", "constant"):
         column = STOCK_RECRUITMENT[relation][0]
-        if used == {"beverton_holt"} and any(column in row for row in given.values()):
+        if used == {"beverton_holt"} and any(column in row for row in table):
             warn(
                 f'{column} is not used. To use it, set physiology.stock_recruitment = "{relation}".'
             )

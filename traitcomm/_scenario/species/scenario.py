@@ -1,7 +1,6 @@
 """The scenario of a species-based food web (Andersen 2019, section 11.4), in mizer's terms."""
 
 import functools
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
@@ -15,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from traitcomm._errors import InputError, suggest, warn
+from traitcomm._errors import InputError, silence, suggest, warn
 from traitcomm._limits import MAX_CELLS
 from traitcomm._scenario.frozen import frozen
 from traitcomm._scenario.keys import join_key, split_key
@@ -29,7 +28,9 @@ from traitcomm._scenario.species.calibration import Calibration
 from traitcomm._scenario.species.columns import BIOLOGY, FISHING
 from traitcomm._scenario.species.food_web import FoodWeb, food_web
 from traitcomm._scenario.species.keys import SECTION_KEYS, gear_changes, gear_key, species_key
+from traitcomm._scenario.species.obstacles import web_obstacle
 from traitcomm._scenario.species.origin import MizerOrigin, require_functions
+from traitcomm._scenario.species.precedence import is_passed_on, overruled
 from traitcomm._scenario.species.rows import checked_values, known_column
 from traitcomm._scenario.species.section import (
     possible_gears,
@@ -41,6 +42,7 @@ from traitcomm._scenario.species.section import (
 from traitcomm._scenario.strict import BadKey, KeyPath, Positive, Strict, blaming, validate
 
 _DEFAULT_CELLS = 100
+_SURE = ("table", "gears", "R_max", "erepro", "catchability", "h", "ks", "gamma", "beta", "sigma")
 _SpeciesSection = Annotated[dict[str, Any], PlainValidator(species_section)]
 _SharedValues = Annotated[dict[str, Any], AfterValidator(lambda x: checked_values(x, BIOLOGY))]
 
@@ -121,7 +123,7 @@ class SpeciesScenario(Scenario):
         needed = basis_needed(scenario.arrays, scenario.web, scenario._resources)
         if filled(given, needed) != given:
             # New tables hold at the values of the file that names them; later keys scale them.
-            with warnings.catch_warnings(action="ignore"), suppress(InputError):
+            with silence(), suppress(InputError):
                 first = validate(cls, layers.at_arrays or layers.data, layers.origin)
                 given = filled(
                     given, basis_needed(first.arrays or Arrays(), first.web, first._resources)
@@ -139,11 +141,44 @@ class SpeciesScenario(Scenario):
     def _size(self) -> str:
         return f"{len(self.web.species)} species"
 
-    def with_values(self, overrides: Mapping[str, Any]) -> Self:
+    @property
+    def _group_count(self) -> int:
+        return len(self.web.species)
+
+    def _layers_with(self, overrides: Mapping[str, Any]) -> Layers:
         # None removes a key only under the spelling that it is stored with.
-        return super().with_values(
+        return super()._layers_with(
             {join_key(self._path(k)) if v is None else k: v for k, v in overrides.items()}
         )
+
+    def _overruled_by(self, layers: Layers) -> Self:
+        if all(setting.layer == 1 for setting in layers.settings.values()):
+            return self
+        paths = {
+            given: self._path(join_key(given))
+            for given in layers.settings
+            if given[0].casefold() in ("species", "gears", "physiology")
+        }
+        layer_of = {path: layers.settings[given].layer for given, path in paths.items()}
+        changes = overruled(self, layer_of)
+        for given, path in paths.items():
+            if is_passed_on(path, layer_of, changes):
+                del layers.settings[given]
+        if not changes:
+            return self
+        resolved = self._layers_with({join_key(path): x for path, x in changes.items()})
+        resolved.overrides = layers.overrides
+        with silence():
+            return self._from_layers(resolved)
+
+    def _obstacle(self, path: KeyPath) -> str | None:
+        return web_obstacle(self, path) or super()._obstacle(path)
+
+    def _surely_acts(self, path: KeyPath) -> bool:
+        if self.resources and (path[0] == "resource" or path[-1] == "interaction_resource"):
+            return True  # `_check_further_terms` has spoken of these.
+        is_plain = path[-1] in _SURE and not self.arrays
+        return is_plain or "interaction" in path or super()._surely_acts(path)
 
     def _value(self, path: KeyPath) -> Any:
         match path:

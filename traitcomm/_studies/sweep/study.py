@@ -19,6 +19,7 @@ from traitcomm._solve.stepping import Progress
 from traitcomm._studies.sweep.assembly import assemble
 from traitcomm._studies.sweep.axes import REPLICATE_KEY, Design, plan_design
 from traitcomm._studies.sweep.checks import check_design, member_scenario
+from traitcomm._studies.sweep.idle import warn_of_idle_members
 from traitcomm._studies.sweep.indices import with_indices
 from traitcomm._studies.sweep.member import Kept, compute
 from traitcomm._studies.tasks.outcome import OK, Task
@@ -59,6 +60,7 @@ def sweep(
     section, base = scenario.sweep or SweepSection(), scenario.with_values({"sweep": None})
     design, kept = design_of(scenario), Kept.of(section)
     check_design(base, design, kept, section.replicates)
+    warn_of_idle_members(scenario, base, design)
 
     def task(member: int) -> Task:
         return functools.partial(compute, member_scenario(base, design, member), kept)

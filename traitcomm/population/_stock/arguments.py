@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, each_warning_once
 from traitcomm._scenario.layers import Layers, plain
 from traitcomm._scenario.strict import Section, validate
 from traitcomm.population._stock.schema import Stock, dotted
@@ -47,6 +47,7 @@ def checked(
     return validate(schema, layers.data, lambda _: origin)
 
 
+@each_warning_once()
 def stocks_from(keys: Mapping[str, Any], names: Sequence[str] | None = None) -> Stocks:
     """A stock for each entry of the keys that are arrays; the other keys hold for all."""
     values = {key: plain(np.asarray(v) if hasattr(v, "ndim") else v) for key, v in keys.items()}

@@ -4,7 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from traitcomm._errors import warn
 from traitcomm._scenario.gears import Selection
+from traitcomm._scenario.obstacles import SHAPE_OF_KEY, shape_obstacle
 from traitcomm._scenario.strict import BadKey, Share, Strict
 from traitcomm._scenario.traits import Physiology
 from traitcomm.population._stock.field import (
@@ -92,7 +94,18 @@ class Stock(Strict):
                 f"the asymptotic weight, {traits['w_inf']:g} g, must be above the offspring's "
                 f"{traits['w_egg']:g} g and at most 1e12 g",
             )
+        self._warn_of_idle_keys(traits)
         return self
+
+    def _warn_of_idle_keys(self, traits: dict[str, float]) -> None:
+        for key in SHAPE_OF_KEY:
+            reason = shape_obstacle(self.gear, key)
+            if reason and getattr(self.gear, key) != getattr(_TRAWL, key):
+                warn(f"gear.{key}: has no effect, since {reason}.")
+        if self.physiology.w_egg and self.physiology.egg_ratio:
+            pair = ("egg_ratio", "w_egg")
+            idle, used = pair if traits["w_egg"] == self.physiology.w_egg else pair[::-1]
+            warn(f"{idle}: has no effect where {used} gives the larger offspring.")
 
     def traits(self) -> dict[str, float]:
         """Every number that the model needs, with presets and field data worked in."""

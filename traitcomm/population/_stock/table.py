@@ -4,6 +4,7 @@ from typing import Any
 
 import xarray as xr
 
+from traitcomm._errors import each_warning_once
 from traitcomm._files.headings import find_columns, report_unused, split_units
 from traitcomm._files.names import loose
 from traitcomm._files.tables import Table, read_table
@@ -35,6 +36,7 @@ def stock_table(source: Any, /, **keys: Any) -> xr.Dataset:
     return assess(stocks_in(source, keys))
 
 
+@each_warning_once()
 def stocks_in(source: Any, keys: dict[str, Any]) -> Stocks:
     table = read_table(source, [*_KEYS, *_NAMES, "w∞", "l∞"])
     check_count(len(table.rows), table.name)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import xarray as xr
 
-from traitcomm._errors import InputError, warn
+from traitcomm._errors import InputError, warn, warning_once
 from traitcomm._files.netcdf import provenance
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._scenario.layers import Layers
@@ -17,6 +17,7 @@ from traitcomm._scenario.loading import layers_of
 from traitcomm._scenario.strict import validate
 from traitcomm._studies.sweep.axes import Design, plan_design
 from traitcomm.population._labels import labelled
+from traitcomm.population._viability.idle import warn_of_idle_keys
 from traitcomm.population._viability.life_cycle import LifeCycle
 from traitcomm.population._viability.matrix import MAX_CLASSES_IN_FULL, matrix_analysis
 from traitcomm.population._viability.monte_carlo import CEILING, monte_carlo
@@ -54,12 +55,15 @@ def viability(
     design = plan_design(
         where, spec.sweep or Sweep(), spec, {*VIABILITY_LABELS, "case"}, MAX_POINTS
     )
+    warned: set[str] = set()
     for number in range(design.size):
         point = copy.deepcopy(layers)
         point.override({"sweep": None} | design.settings(number))
         case = validate(Viability, point.data, point.origin)
-        cycle = life_cycle_of(case, point.origin)
+        with warning_once(warned):
+            cycle = life_cycle_of(case, point.origin)
         cases.append((case, cycle, plan_of(case, cycle, point.origin)))
+    warn_of_idle_keys(layers.settings, design, [case for case, _, _ in cases])
     plans = [plan for _, _, plan in cases if plan]
     _check_size(where, [cycle for _, cycle, _ in cases], plans)
     total, done = sum(plan.steps for plan in plans), itertools.count(1)
