@@ -25,6 +25,7 @@ _SECTIONS = (
     "community", "physiology", "resource", "resources", "species", "gears", "forcing", "noise",
 )  # fmt: skip
 _OBSERVATIONS = ("_observed", "_cutoff")
+_SAVED_MODELS = (".rds", ".rda", ".rdata")  # They hold every key, though nobody chose them.
 _FACTORS = (0.9, 1.1, 0.5, 2)
 _LEAST_CHANGE = 1e-3
 _MOST_TRIALS = 24
@@ -40,13 +41,20 @@ def check_settings(scenario: Scenario, settings: Mapping[KeyPath, Setting]) -> N
         join_key(path): setting
         for path, setting in settings.items()
         if setting.origin not in _bundled_files()
+        and not setting.origin.lower().endswith(_SAVED_MODELS)
         and (setting.before is not None or not _is_default(scenario, join_key(path)))
     }
     idle = idle_keys(scenario, chosen, chosen)
-    if scenario.sweep:
-        scenario._idle = tuple(idle)
-    else:
-        report(idle)
+    if idle and scenario.sweep:
+        swept = scenario.sweep.model_dump_json().casefold()
+        scenario._idle = tuple(key for key in idle if _may_wake(swept, key.casefold()))
+    report({key: reason for key, reason in idle.items() if key not in scenario._idle})
+
+
+def _may_wake(sweep: str, key: str) -> bool:
+    """Noise and forcing depend on no other section."""
+    section = key.partition(".")[0]
+    return section in sweep or section not in ("noise", "forcing")
 
 
 @functools.cache

@@ -70,7 +70,7 @@ def _moves_an_edge(scenario: Scenario, model: Model, key: str, value: float) -> 
     """Whether a change by the width of a cell, to either side, makes an edge jump."""
     for side in () if model.second_order else (-1, 1):
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            changed = scenario.with_values({key: value * math.exp(side * model.grid.log_step)})
+            changed = scenario._changed({key: value * math.exp(side * model.grid.log_step)})
             if not same_edges(model, build_model(changed)):
                 return True
     return False
@@ -106,7 +106,7 @@ def _neighbours(
     sides = []
     for change in (-_CHANGE, _CHANGE):
         try:
-            changed = scenario.with_values({key: value * (1 + change)})
+            changed = scenario._changed({key: value * (1 + change)})
             model = build_model(changed)
         except InputError:
             sides.append((0.0, community))

@@ -2,6 +2,8 @@ import numpy as np
 
 import traitcomm as tc
 from traitcomm.population._viability import monte_carlo
+
+
 def test_waves_of_replicates_give_what_one_wave_does(monkeypatch):
     keys = {"simulation.replicates": 3000, "simulation.years": 20}
     monkeypatch.setattr(monte_carlo, "_BATCH_VALUES", 2000)
