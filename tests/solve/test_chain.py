@@ -56,6 +56,7 @@ def test_the_residual_is_the_rate_of_change_over_a_short_step():
 def test_an_attachment_that_changes_nothing_changes_nothing(link, scheme):
     case = scenario("five-species", {"run.years": 3, "grid.scheme": scheme})
     plain, seen = build_model(case), []
+    plain = dataclasses.replace(plain, terms={"external_food": 0.1 * plain.guilds.max_intake})
     watching = Attachment(link, lambda engine: [lambda: seen.append(engine["clock"][0])])
     watched, schedule = (
         dataclasses.replace(plain, attachments=(watching,)),

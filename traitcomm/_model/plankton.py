@@ -26,21 +26,30 @@ def with_plankton(model: Model, scenario: Scenario) -> Model:
     plankton, resource = scenario.forcing.plankton, model.resource
     if plankton is None:
         return model
-    kappa, exponent, cut = _power_law(scenario)
-    if not model.second_order:
-        w = resource.grid.w
-        resource = replace(resource, capacity=kappa * w**-exponent * (w < cut))
+    if resource.names:
+        raise InputError(
+            f"{scenario.name}: forcing.plankton: forces one resource, so cannot go with "
+            "[resources]. forcing.resource_capacity scales them all."
+        )
+    if not isinstance(scenario, TraitScenario):
+        resource = replace(resource, capacity=_untabled_capacity(scenario, resource.grid))
     if not plankton.grazed:
         resource = replace(resource, dynamics=ResourceDynamics.CONSTANT, prompt=model.second_order)
     return replace(model, resource=resource)
 
 
-def _power_law(scenario: Any) -> tuple[float, float, float]:
-    """κ, λ, and the weight from which the resource's grid is empty."""
-    resource = scenario.resource
+def _untabled_capacity(scenario: Any, grid: Grid) -> FloatArray:
+    """A food web's may have come from a table, on which factors would not give the spectrum."""
+    own = scenario.resource
+    between = grid.share_below(own.w_cut) - grid.share_below(own.w_min)
+    return own.kappa * grid.w**-own.exponent * (between if grid.centred else grid.w < own.w_cut)
+
+
+def _power_law(scenario: Any) -> tuple[float, float]:
+    """κ and λ."""
     if isinstance(scenario, TraitScenario):
-        return resource.kappa, 2 + scenario.physiology.q - scenario.physiology.n, math.inf
-    return resource.kappa, resource.exponent, resource.w_cut
+        return scenario.resource.kappa, 2 + scenario.physiology.q - scenario.physiology.n
+    return scenario.resource.kappa, scenario.resource.exponent
 
 
 def plankton_factors(scenario: Scenario, model: Model, rows: Rows, by: FloatArray) -> FloatArray:
@@ -48,7 +57,7 @@ def plankton_factors(scenario: Scenario, model: Model, rows: Rows, by: FloatArra
     plankton, grid, where = scenario.forcing.plankton, model.resource.grid, scenario.name
     assert plankton
     check_size(rows.size, 3 * grid.size)
-    own_kappa, own_exponent, _ = _power_law(scenario)
+    own_kappa, own_exponent = _power_law(scenario)
     stocked = model.resource.capacity > 0
     with np.errstate(all="ignore"):
         if plankton.table:

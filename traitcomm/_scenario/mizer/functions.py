@@ -2,6 +2,7 @@
 
 from traitcomm._scenario.mizer.params import Params, function_name
 from traitcomm._scenario.mizer.resources import DYNAMICS, resource_rows
+from traitcomm._scenario.mizer.thermizer import thermizer_functions
 
 RECRUITMENT = {
     "BevertonHoltRDD": "beverton_holt",
@@ -12,7 +13,7 @@ RECRUITMENT = {
 }
 STARVATION = "getStarvMort"
 _OF_MIZER_MR = {"Encounter": "mizerMREncounter", "ResourceMort": "mizerMRResourceMort"}
-_PACKAGES = ("MizerParams", "mizerMR", "mizerStarvation", "mizerExperimental")
+_PACKAGES = ("MizerParams", "mizerMR", "mizerStarvation", "mizerExperimental", "therMizer")
 
 
 def lacking_functions(params: Params) -> dict[str, str]:
@@ -45,4 +46,5 @@ def lacking_functions(params: Params) -> dict[str, str]:
     needs: dict[str, list[str]] = {}
     for name, role in roles:
         needs.setdefault(name, []).append(role)
-    return {name: "; ".join(own) for name, own in needs.items()}
+    built_in = thermizer_functions(params)
+    return {name: "; ".join(own) for name, own in needs.items() if name not in built_in}

@@ -17,6 +17,7 @@ from traitcomm._scenario.mizer.kernels import kernel_columns
 from traitcomm._scenario.mizer.params import Params, find_params
 from traitcomm._scenario.mizer.resources import resource_sections
 from traitcomm._scenario.mizer.species import species_rows
+from traitcomm._scenario.mizer.thermizer import with_thermizer
 from traitcomm._scenario.size_tables import packed
 
 _WORTH_A_WORD = 1e-3
@@ -47,7 +48,7 @@ def scenario_table(params: Params, source: str) -> dict[str, Any]:
     if params.slot("emigration").array.any():
         warn(f"{source}: its emigration is left out, as it is by every released mizer.")
     title = params.slot("metadata").entry("title").first
-    return table | {
+    table |= {
         "title": title if isinstance(title, str) else None,
         "mizer": {
             "version": ".".join(map(str, params.version)) or None,
@@ -64,6 +65,7 @@ def scenario_table(params: Params, source: str) -> dict[str, Any]:
             "effort": efforts or None,
         },
     }
+    return with_thermizer(table, params, source)
 
 
 def _start(params: Params, source: str) -> dict[str, str]:
