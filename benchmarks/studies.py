@@ -1,11 +1,13 @@
-"""Calibration, reference points of many stocks, and a large viability study."""
+"""Calibration, a large yield curve, many stocks, and a large viability study."""
 
 from timing import best_time, peak_memory, seconds, show  # first: it sets the number of threads
 
 # isort: split
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
-from webs import twelve_species
+from webs import invented_web, twelve_species
 
 import traitcomm as tc
 
@@ -15,6 +17,26 @@ import traitcomm as tc
 keys = {"sweep": None, "genetics": None, "simulation.replicates": 100_000, "simulation.years": 100}
 tc.viability("bighorn", keys)
 """
+
+
+CURVE = """
+import sys
+sys.path.insert(0, {folder!r})
+import traitcomm as tc
+from webs import invented_web
+tc.msy(invented_web(120), points={points})
+"""
+
+
+def yield_curve() -> None:
+    web = invented_web(120)
+    steady = best_time(lambda: tc.steady_state(web, stability=True), 2)
+    time = seconds(lambda: tc.msy(web))
+    show("A yield curve of 120 species", time, "s")
+    show("  in steady states with stability", time / steady)
+    folder = str(Path(__file__).parent)
+    few, many = (peak_memory(["-c", CURVE.format(folder=folder, points=n)]) for n in (11, 101))
+    show("  peak memory with 101 points, over that with 11", many / few, at_most=1.1)
 
 
 def calibration() -> None:
@@ -33,6 +55,7 @@ def calibration() -> None:
 
 if __name__ == "__main__":
     calibration()
+    yield_curve()
     stocks = best_time(lambda: tc.stock(np.geomspace(10, 1e6, 1000)), 2)
     show("All reference points of 1,000 stocks", stocks, "s", at_most=5)
     peaks: list[float] = []

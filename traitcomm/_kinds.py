@@ -44,7 +44,10 @@ class Kind:
 
     def caveats(self, result: Any) -> list[str]:
         """Why the result may mislead. Summaries, figures and reports all show these."""
-        return _caveats().caveats(result) + self._call("caveats", result, [])
+        return _caveats().caveats(result)
+
+    def own_caveats(self, result: Any) -> list[str]:
+        return self._call("caveats", result, [])
 
     def tables(self, result: Any, **options: Any) -> list[Table]:
         return self._call("summary_tables", result, [], **options)

@@ -1,4 +1,6 @@
 import json
+import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -70,3 +72,35 @@ def test_one_group_varies_and_the_others_stay(cli):
 def test_bad_arguments(arguments, cause):
     with pytest.raises(tc.InputError, match=cause):
         tc.msy("fished", **arguments)
+
+
+def test_a_peak_at_the_collapse_of_another_group_is_named(cli):
+    out = cli("msy", "fished", "--points", 9).out
+    assert "Own Fmsy" not in out
+    assert re.search(r"\n178 g +3\.55\d +\S+ +7\.95 kg", out)
+
+
+def test_where_the_web_cycles_the_mean_yield_is_that_of_a_long_run():
+    cycling = trawled(5, 2.0, 1.3, {"run.years": 1200, "run.save_every": 200})
+    curve = tc.msy(cycling, max_effort=1.3, points=3)
+    caught = tc.simulate(cycling).catch[2:].sum().item() / 1000
+    assert curve.mean_yield[-1] == pytest.approx(caught, rel=0.005)
+    assert curve.total_yield[-1] != pytest.approx(caught, rel=0.02)
+    assert curve.mean_yield[0] == curve.total_yield[0]
+
+
+def test_interpolated_growth_rates_keep_every_sign(monkeypatch):
+    def traced(steps):
+        monkeypatch.setattr("traitcomm._studies.msy.stability._STEPS_FOR_A_RATE", steps)
+        return tc.msy(trawled(5, 2.0, 1.3, {"grid.expansion": 0.2}), max_effort=2, points=41)
+
+    every, some = traced(0), traced(1e9)
+    assert some.eigenvalue_interpolated.any() and not every.eigenvalue_interpolated.any()
+    np.testing.assert_array_equal(some.eigenvalue_real > 0, every.eigenvalue_real > 0)
+
+
+@pytest.mark.parametrize("study", [partial(tc.msy, points=5), partial(tc.steady_state, cycle=True)])
+def test_progress_moves_through_every_stage_and_never_back(study):
+    shares = []
+    study(trawled(5, 0.25, 0.4), progress=lambda done, total: shares.append(done / total))
+    assert shares == sorted(shares) and len(set(shares)) > 10 and shares[-1] <= 1

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._errors import InputError, NumericalError, naming
+from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.dataset import attributes
 from traitcomm._results.steady import equilibrium_of, steady_dataset
 from traitcomm._results.variables import DESCRIPTIONS, described
@@ -60,6 +61,7 @@ def calibrate(
         raise InputError(
             f"{scenario.name}: has no [species]. `calibrate` fits a food web, such as food-web."
         )
+    scenario, accuracy = within_tolerance(scenario, steady=True)
     problem = Problem(scenario, scenario.calibration or Calibration())
     with naming(f"{scenario.name}: while calibrating"):
         found = search(problem, progress)
@@ -82,6 +84,8 @@ def calibrate(
         "tolerance": problem.settings.tolerance,
         "remarks": "\n".join(_remarks(problem, found, equilibrium)),
     }
+    if accuracy:
+        result.attrs |= accuracy | {"grid_judged": "in the steady state before the fit"}
     return result.assign_coords(state.coords)
 
 

@@ -7,6 +7,7 @@ import xarray as xr
 
 from traitcomm._display import percent
 from traitcomm._errors import InputError
+from traitcomm._kinds import KINDS
 from traitcomm._results.reopen import state_at
 from traitcomm._scenario.overrides import Overrides, listed
 from traitcomm._studies.caveats.settling import settling_notes
@@ -30,7 +31,8 @@ def caveats(result: xr.Dataset, time: float | None = None) -> list[str]:
     """
     own = str(result.attrs.get("caveats", "")).splitlines()
     if result.attrs.get("kind") not in ("run", "steady"):
-        return own
+        kind = KINDS.get(str(result.attrs.get("kind")))
+        return own + (kind.own_caveats(result) if kind else [])
     try:
         return own + settling_notes(result, time)
     except InputError:
@@ -65,6 +67,9 @@ def grid_note(result: xr.Dataset) -> str:
         return (
             f"Numerical error {judged}: at most about {error} of {tolerance} allowed ({settings})."
         )
+    if "grid_error" in result.data_vars:
+        error = percent(float(result.grid_error.max()))
+        return f"Numerical error of any member: at most about {error}."
     grids = [scenario.get("grid") for scenario in _scenarios(result)]
     if any(isinstance(grid, dict) and "tolerance" in grid for grid in grids):
         return "grid.tolerance was not applied to this result, so its numerical error is unknown."

@@ -23,30 +23,29 @@ from traitcomm._studies.convergence.trials import (
 _SCHEME, _EXPANSION = "second_order", 0.1  # of level 0; each level has twice the cells
 _LONGEST_STEP = 0.1
 _SAFETY = 1.25  # Roache's factor for an error estimated from three grids
-# What halving the cells divides the error by. Sharp edges and near extinction fall short of 4.
-_LEAST_GAIN, _FULL_GAIN = 2.0, 4.0
+# What halving the cells or step divides the error by. Sharp edges and stiffness fall short of 4.
+_LEAST_GAIN, _SURE_GAIN, _FULL_GAIN = 2.0, 3.0, 4.0
+_NEAR = 3.0  # times the tolerance: from here the last refinement needs no trials of its own
 _BUDGET = 5e10  # operations in one run: some tens of seconds
 _MOST_TIMES_THE_FIRST = 20  # the cost that is allowed to a model which is slow on any grid
 _FORECAST_SLACK = 2.0
 
 
 class _Estimate(NamedTuple):
-    level: int
+    level: float
     steps: int
     from_cells: float
     from_steps: float
+    gain: float  # seen between the last levels
 
     @property
     def error(self) -> float:
         return self.from_cells + self.from_steps
 
-    def forecast(self, level: int, steps: int) -> "_Estimate":
-        return _Estimate(
-            level,
-            steps,
-            self.from_cells / _FULL_GAIN ** (level - self.level),
-            self.from_steps * (self.steps / steps) ** 2,
-        )
+    def forecast(self, level: float, steps: int, gain: float) -> "_Estimate":
+        from_cells = self.from_cells / gain ** (level - self.level)
+        from_steps = self.from_steps / gain ** math.log2(steps / self.steps)
+        return _Estimate(level, steps, from_cells, from_steps, self.gain)
 
 
 def settings_within(
@@ -60,10 +59,13 @@ def settings_within(
     search = _Search(Trials(scenario.with_values(keys), steady, progress))
     found = search.measure(1, _first_steps(scenario, steady))
     while found.error > tolerance:
-        within = [x for x in search.forecasts(found) if x.error <= tolerance]
-        if not within:
-            raise _too_costly(scenario, steady, min(x.error for x in search.forecasts(found)))
-        aim = min(within, key=search.cost)
+        near = found.error < _NEAR * tolerance and found.gain >= _SURE_GAIN
+        if near and (last := search.cheapest(found, tolerance, _SURE_GAIN, stride=0.25)):
+            found = last
+            break
+        if not (aim := search.cheapest(found, tolerance, _FULL_GAIN, stride=1)):
+            least = min(x.error for x in search.forecasts(found, _FULL_GAIN, stride=1))
+            raise _too_costly(scenario, steady, least)
         # One level at a time: each is needed to judge the next, and may prove enough.
         found = search.measure(min(aim.level, found.level + 1), aim.steps)
     keys |= search.trials.keys(search.setting(found.level, found.steps))
@@ -81,13 +83,13 @@ def settings_within(
 class _Search:
     def __init__(self, trials: Trials) -> None:
         self.trials = trials
-        self._costs: dict[int, float] = {}
+        self._costs: dict[float, float] = {}
         self._budget = max(_BUDGET, _MOST_TIMES_THE_FIRST * trials.cost(self.setting(0, 1)))
 
-    def setting(self, level: int, steps: int) -> Setting:
+    def setting(self, level: float, steps: int) -> Setting:
         return Setting(_SCHEME, rounded_cells(self.trials, 2.0**level), steps)
 
-    def measure(self, level: int, steps: int) -> _Estimate:
+    def measure(self, level: float, steps: int) -> _Estimate:
         """From this level and the two below it, and from a halved step on the one below."""
         coarse, middle, fine = (self.trials[self.setting(level + i, steps)] for i in (-2, -1, 0))
         earlier, change = _difference(coarse, middle), _difference(middle, fine)
@@ -95,23 +97,31 @@ class _Search:
         # Two grids may agree by chance, so a change counts for no less than the trend allows.
         from_cells = max(change, earlier / (2 * _FULL_GAIN)) / (gain - 1)
         halved = self.trials[self.setting(level - 1, 2 * steps)]
-        from_steps = _difference(middle, halved) * _FULL_GAIN / (_FULL_GAIN - 1)
-        return _Estimate(level, steps, _SAFETY * from_cells, _SAFETY * from_steps)
+        from_steps = _difference(middle, halved) * _SURE_GAIN / (_SURE_GAIN - 1)
+        return _Estimate(level, steps, _SAFETY * from_cells, _SAFETY * from_steps, gain)
 
     def cost(self, estimate: _Estimate) -> float:
         if estimate.level not in self._costs:
             self._costs[estimate.level] = self.trials.cost(self.setting(estimate.level, 1))
         return self._costs[estimate.level] * estimate.steps
 
-    def forecasts(self, found: _Estimate) -> Iterator[_Estimate]:
+    def cheapest(
+        self, found: _Estimate, tolerance: float, gain: float, stride: float
+    ) -> _Estimate | None:
+        within = (x for x in self.forecasts(found, gain, stride) if x.error <= tolerance)
+        return min(within, key=self.cost, default=None)
+
+    def forecasts(self, found: _Estimate, gain: float, stride: float) -> Iterator[_Estimate]:
         """The error at this setting, and that to expect at each finer one in reach."""
         yield found
-        divisions = [1] if self.trials.steady else [x for x in ROUND_DIVISIONS if x >= found.steps]
-        for level in itertools.count(found.level):
-            finer = (found.forecast(level, steps) for steps in divisions)
+        divisions = [1] if self.trials.steady else [found.steps * 2**k for k in range(12)]
+        for level in itertools.count(found.level, stride):
+            finer = (found.forecast(level, steps, gain) for steps in divisions)
             if not (in_reach := [x for x in finer if self.cost(x) <= self._budget]):
                 return
             yield from in_reach
+            if stride < 1 and level >= found.level + 1:
+                return
 
 
 def _difference(one: Outcome, finer: Outcome) -> float:
