@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from traitcomm._errors import InputError
+from traitcomm._model.extensions import with_extensions
 from traitcomm._model.from_traits import model_from_traits
 from traitcomm._model.model import InvalidModel, Model
 from traitcomm._model.plankton import with_plankton
@@ -28,6 +29,8 @@ def unstarted_model(scenario: Scenario) -> Model:
 
 def build_model(scenario: Scenario) -> Model:
     model = unstarted_model(scenario)
+    if scenario.extensions:
+        model = with_extensions(model, scenario)
     if not isinstance(scenario.run.initial, InitialState):
         return model
     start = restarted_state(scenario.run.initial, model, f"{scenario.name}: run.initial")

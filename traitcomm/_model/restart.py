@@ -27,7 +27,22 @@ def restarted_state(initial: InitialState, model: Model, where: str) -> State:
         else:
             biomass = _rebinned(earlier * w * dw, edges, grid.edges[cells.start : cells.stop + 1])
             own[cells] = biomass / (grid.w * grid.dw)[cells]
-    return State(abundance, _resource(initial, model))
+    return State(abundance, _resource(initial, model), _components(initial, model, where))
+
+
+def _components(initial: InitialState, model: Model, where: str) -> FloatArray:
+    """One that the earlier result lacks keeps its own start."""
+    amounts = model.start.components.copy()
+    for component in model.components:
+        own = amounts[component.place]
+        earlier = (initial.components or {}).get(component.name, own)
+        if len(earlier) != own.size:
+            raise InputError(
+                f"{where}: {component.name} has {len(earlier)} parts in {initial.source}, but "
+                f"{own.size} here."
+            )
+        own[:] = earlier
+    return amounts
 
 
 def _matching_rows(initial: InitialState, model: Model, where: str) -> dict[int, int]:

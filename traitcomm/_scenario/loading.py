@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from traitcomm._errors import InputError, warning_once
 from traitcomm._files.text import is_netcdf
+from traitcomm._scenario.extensions.passing import Extensions, with_code
 from traitcomm._scenario.layers import Layers, plain, read_layers
 from traitcomm._scenario.overrides import Overrides
 from traitcomm._scenario.schema import Scenario
@@ -17,12 +18,19 @@ from traitcomm._scenario.traits import TraitScenario
 ScenarioSource: TypeAlias = Scenario | str | os.PathLike[str] | Mapping[Any, Any]
 
 
-def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+def load_scenario(
+    source: ScenarioSource,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    extensions: Extensions = (),
+) -> Scenario:
     """Read and check a scenario.
 
     `source` is a TOML file, a bundled name, a result (a Dataset or its file), a nested dictionary
     or a Scenario. `overrides` maps dotted keys to values, as in `{"community.k_rmax": 0.5}`.
+    `extensions` are modifiers and components, or Python files that declare some.
     """
+    overrides = with_code(overrides, extensions)
     if isinstance(source, Scenario):
         return source.with_values(overrides) if overrides else source
     # A result's warnings were given when it was made.
@@ -78,4 +86,5 @@ def _layers_of_result(result: Any) -> Layers:
         data = None
     if not isinstance(data, dict) or not data:
         raise InputError(f"{name}: holds no scenario that could be run again.")
-    return Layers(name, data, Overrides.of_result(result))
+    code = getattr(result.attrs["scenario"], "code", {})
+    return Layers(name, data, Overrides.of_result(result), code)

@@ -3,12 +3,13 @@
 import functools
 import json
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from traitcomm._errors import InputError, each_warning_once, suggest, warning_once
 from traitcomm._files.names import find_name
+from traitcomm._scenario.extensions import recording
 from traitcomm._scenario.fit import FitSection
 from traitcomm._scenario.keys import KeyPath, join_key, split_key
 from traitcomm._scenario.layers import Layers, plain
@@ -36,9 +37,11 @@ class Scenario(Strict):
     forcing: Forcing = Field(default_factory=Forcing)
     noise: Noise = Field(default_factory=Noise)
     sweep: SweepSection | None = None
+    extensions: Annotated[recording.Table | None, BeforeValidator(recording.checked_table)] = None
     fit: FitSection | None = None
 
     _name: str = PrivateAttr("scenario")
+    _code: dict[str, Any] = PrivateAttr({})  # of `extensions`, as far as the user has passed it
     _overrides: Overrides = PrivateAttr(Overrides())
     _warned: set[str] = PrivateAttr(default_factory=set)  # the topics of its warnings so far
     _idle: tuple[str, ...] = PrivateAttr(())  # keys that do nothing, unless in its sweep
@@ -71,7 +74,7 @@ class Scenario(Strict):
         return scenario
 
     def _layers_with(self, overrides: Mapping[str, Any]) -> Layers:
-        layers = Layers(self.name, self.to_dict(), self._overrides)
+        layers = Layers(self.name, self.to_dict(), self._overrides, self._code)
         layers.override(overrides)
         return layers
 
@@ -80,7 +83,7 @@ class Scenario(Strict):
         if not update:
             return super().model_copy(deep=deep)
         data = (self.to_dict() | plain(update)).items()
-        layers = Layers(self.name, {k: v for k, v in data if v is not None})
+        layers = Layers(self.name, {k: v for k, v in data if v is not None}, code=self._code)
         with warning_once(warned := set(self._warned)):
             return self._for_a_user(layers, warned)
 
@@ -123,7 +126,11 @@ class Scenario(Strict):
     @functools.cached_property
     def _json(self) -> str:
         """Kept, since long series take longer to write out than to run."""
-        return json.dumps(self.to_dict())
+        text = json.dumps(self.to_dict())
+        return recording.WithCode.of(text, self._code) if self._code else text
+
+    def _require_code(self) -> None:
+        recording.require_code(self.name, self.extensions, self._code)
 
     @property
     def _series(self) -> tuple[YearlyValue | None, ...]:
@@ -135,7 +142,9 @@ class Scenario(Strict):
 
     @classmethod
     def _from_layers(cls, layers: Layers) -> Self:
+        code = recording.complete(layers)
         scenario = validate(cls, layers.data, layers.origin)
+        scenario._code = code
         scenario._name, scenario._overrides = layers.name, layers.overrides
         return scenario
 

@@ -24,6 +24,7 @@ from traitcomm._scenario.schema import Scenario
 
 _FLOW, _EACH = "g m-3 year-1", "g year-1"
 _LONGEST_CHAIN = 1000
+_ROUNDING = 1e-9  # the engine's sums are this near the dense ones
 _PREY_LISTED = 3
 _WORTH_LISTING = 0.005
 
@@ -83,6 +84,11 @@ def diet(
         ),
         "trophic_level": (("group", "w"), levels, "trophic level", "1"),
     }  # fmt: skip
+    if model.extensions:
+        other = rates["consumption"] - cleared * (fish_food.sum(axis=2) + resource_food)[guild]
+        other[np.abs(other) < _ROUNDING * rates["consumption"]] = 0.0
+        found["other_diet"] = (("group", "w"), other, "what one fish eats besides", _EACH)
+        found["other_flow"] = ("group", (other * numbers).sum(axis=1), "other food eaten", _FLOW)
     places = coordinates(model)
     del places["gear"]
     return xr.Dataset(
@@ -96,10 +102,13 @@ def diet(
 def summary_tables(diet: xr.Dataset) -> list[Table]:
     labels = group_labels(diet)
     rows: list[tuple[object, ...]] = []
-    totals = (diet.flow.sum("prey") + diet.resource_flow).values
+    sources = {"From resource": diet.resource_flow.values}
+    if "other_flow" in diet:
+        sources["Other food"] = diet.other_flow.values
+    totals = diet.flow.values.sum(axis=1) + sum(sources.values())
     for index, (label, total) in enumerate(zip(labels, totals, strict=True)):
         if not total > 0:
-            rows.append((label, None, total, None, ""))
+            rows.append((label, None, total, *[None] * len(sources), ""))
             continue
         shares = diet.flow.values[index] / total
         main = [
@@ -110,12 +119,12 @@ def summary_tables(diet: xr.Dataset) -> list[Table]:
                 label,
                 f"{diet.mean_trophic_level.values[index]:.2f}",
                 total,
-                f"{1 - shares.sum():.0%}",
+                *(f"{flow[index] / total:.0%}" for flow in sources.values()),
                 ", ".join(f"[{labels[prey]}] {shares[prey]:.0%}" for prey in main),
             )
         )
     header = (
-        group_heading(diet), "Trophic level", heading(diet.flow, "Eats"), "From resource",
+        group_heading(diet), "Trophic level", heading(diet.flow, "Eats"), *sources,
         "Main fish prey",
     )  # fmt: skip
     return [(f"Diet at {diet.attrs['state']}", header, rows)]

@@ -58,6 +58,7 @@ def sweep(
     given = {**(keys or {}), **options}
     scenario = load_scenario(scenario, own_draws(scenario) | ({"sweep": given} if given else {}))
     section, base = scenario.sweep or SweepSection(), scenario.with_values({"sweep": None})
+    scenario._require_code()
     design, kept = design_of(scenario), Kept.of(section)
     check_design(base, design, kept, section.replicates)
     warn_of_idle_members(scenario, base, design)
@@ -90,6 +91,7 @@ def design_of(scenario: Scenario) -> Design:
             if key.casefold() in swept:
                 raise InputError(f"{where}: {key}: is swept, so case {name!r} cannot set it.")
     taken = {*_ALWAYS_NAMED, *Kept.of(section).names, "replicate" if section.replicates else ""}
+    taken.update(scenario.extensions or ())
     return plan_design(where, section, scenario, taken, MAX_MEMBERS)
 
 
