@@ -13,6 +13,7 @@ from traitcomm._files.r_data import RValue, read_r_file
 from traitcomm._limits import MAX_CELLS, MAX_GROUP_CELLS, MAX_GROUPS
 
 _EVEN = 1e-6
+_ROUNDING = 1e-14  # of the largest value
 
 
 class Params:
@@ -60,6 +61,9 @@ class Params:
     def by_species(self, name: str) -> FloatArray:
         """Sizes that a species never has may hold anything; what is no rate there is blank."""
         values = self.numbers(name, len(self.names), self.w.size)
+        values[
+            (values < 0) & (values > -_ROUNDING * np.max(values[np.isfinite(values)], initial=0))
+        ] = 0
         require_not_negative(name, values[self.lives])
         return np.where(values >= 0, values, np.nan)
 
