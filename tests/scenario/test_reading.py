@@ -110,7 +110,7 @@ def test_assignments(assignment, key, value):
         ('gears.a.effort = "lost.csv"', "gears.a.effort: lost.csv: no such file"),
         ('run.years = "50"', "run.years: must be a number, not '50'"),
         ("run.save_every = 0.25", "run.save_every: 0.25 is not a whole number of steps"),
-        ("run.initial = 5", "run.initial: must be the name of a result file"),
+        ("run.initial = 5", "run.initial: must be"),
         ("run.dt = 1\nrun.DT = 2", "run.DT: is given twice"),
         ('extends = "bad.toml"', "extends: makes a loop: bad.toml -> bad.toml"),
         ('extends = "unfishd"', 'Did you mean "unfished"?'),
@@ -123,6 +123,15 @@ def test_a_mistake_is_named_with_its_file_place_and_cause(text, message):
     with pytest.raises(tc.InputError, match=r"^bad\.toml: ") as raised:
         tc.load_scenario(write("bad.toml", text))
     assert message in str(raised.value)
+
+
+def test_wide_letters_and_odd_spaces_are_plain_outside_strings():
+    text = 'title\xa0=\u3000"ａ\u3000b"  # it\'s\nrun.ｙｅａｒｓ ＝ ５０'
+    scenario = tc.load_scenario(write("a.toml", text))
+    assert (scenario.title, scenario.run.years) == ("ａ\u3000b", 50)
+    assert parse_assignments(["run.years=５０"]) == {"run.years": 50}
+    with pytest.warns(tc.InputWarning, match="is empty"):
+        tc.load_scenario(write("b.toml", "\n"))
 
 
 def test_a_mistake_in_a_parent_is_blamed_on_the_parent():

@@ -24,7 +24,7 @@ from traitcomm._scenario.traits import TraitScenario
 _SECTIONS = (
     "community", "physiology", "resource", "resources", "species", "gears", "forcing", "noise",
 )  # fmt: skip
-_OBSERVATIONS = ("_observed", "_cutoff")
+_NOT_TRIED = ("_observed", "_cutoff", "temp_min", "temp_max")  # the last two warn by themselves
 _SAVED_MODELS = (".rds", ".rda", ".rdata")  # They hold every key, though nobody chose them.
 _FACTORS = (0.9, 1.1, 0.5, 2)
 _LEAST_CHANGE = 1e-3
@@ -81,7 +81,7 @@ def idle_keys(
     found, own = {}, None
     for key in keys:
         path = _path(scenario, key)
-        if path[0] not in _SECTIONS or path[-1].endswith(_OBSERVATIONS):
+        if path[0] not in _SECTIONS or path[-1].endswith(_NOT_TRIED):
             continue
         obstacle = scenario._obstacle(path)
         if not obstacle and scenario._surely_acts(path):

@@ -98,12 +98,8 @@ class Forcing(Strict):
             raise BadKey("temperature", "give this, or realms with temperatures of their own")
         if ranged and not self.realms and self.temperature is None:
             raise BadKey("response", '"thermal_range" needs forcing.temperature, or realms')
-        for key, field in type(self).model_fields.items():
-            of_q10 = key.startswith(("q10", "reference"))
-            if (of_q10 if ranged else key == "range_acts_on") and getattr(
-                self, key
-            ) != field.default:
-                warn(f'forcing.{key}: has no effect, since forcing.response is "{self.response}".')
+        if self.range_acts_on != "both" and not ranged:
+            warn('forcing.range_acts_on: has no effect, since forcing.response is "q10".')
         if self.interpolation == "linear" and not any(isinstance(x, dict) for x in self.series):
             warn("forcing.interpolation: has no effect, since no forcing changes with time.")
         return self

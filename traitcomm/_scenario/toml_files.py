@@ -5,13 +5,19 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, warn
+from traitcomm._files.names import narrow, tidy
 from traitcomm._files.text import read_text
 from traitcomm._limits import MAX_EXTENDS_DEPTH, MAX_NESTING
 from traitcomm._scenario.examples import FOLDER, locate
 from traitcomm._scenario.keys import existing_key
 
 _SAVED_MODEL = re.compile(r"(.*\.(?:rds|rda|rdata))(?:#(.*))?", re.IGNORECASE | re.DOTALL)
+# Outside strings and comments, wide letters and odd spaces can only mean their plain forms.
+_TEXT_OR_WIDE = re.compile(
+    r"""("{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)"""
+    r"|[\xa0\u3000\uff01-\uff5e]"
+)
 _SLIPS = (
     (r"[“”‘’]", 'Use straight quotes: ".'),
     (r'= *"[^"]*\\', "Write a path with / or in 'single quotes'."),
@@ -71,6 +77,10 @@ def _parent_path(parent: Any, chain: list[Path]) -> Path:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
+    if not text.strip():
+        warn(f"{path}: is empty.")
+    if not text.isascii():
+        text = _TEXT_OR_WIDE.sub(lambda found: found[1] or narrow(tidy(found[0])) or " ", text)
     try:
         return _located(tomllib.loads(text), path.parent, 0)
     except RecursionError:

@@ -27,8 +27,6 @@ def web_obstacle(scenario: Any, path: KeyPath) -> str | None:
     match path:
         case ("resource", "rate") if scenario.resource.dynamics == "constant":
             return 'resource.dynamics is "constant"'
-        case (*_, "temp_min" | "temp_max") if scenario.forcing.response != "thermal_range":
-            return 'forcing.response is not "thermal_range"'
         case ("species", "effort", *_):
             if own := [gear for gear, keys in scenario.gears.items() if "effort" in keys]:
                 return f"{_listed(f'gears.{gear}.effort' for gear in own)} given"
