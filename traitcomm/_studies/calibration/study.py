@@ -69,7 +69,7 @@ def calibrate(
     overrides: dict[str, Any] = {change.key: change.after for change in changes}
     if "resource.kappa" in overrides and scenario.run.initial != "steady":
         overrides["run.initial"] = None  # It is on the old scale.
-    fitted = scenario.with_values(overrides)
+    fitted = scenario._changed(overrides)
     # Solved afresh, so that what is reported is what the fitted scenario gives by itself.
     equilibrium = equilibrium_of(fitted)
     state = steady_dataset(fitted, equilibrium)
