@@ -27,7 +27,7 @@ def restarted_state(initial: InitialState, model: Model, where: str) -> State:
         else:
             biomass = _rebinned(earlier * w * dw, edges, grid.edges[cells.start : cells.stop + 1])
             own[cells] = biomass / (grid.w * grid.dw)[cells]
-    return State(abundance, _resource(initial, model), _components(initial, model, where))
+    return State(abundance, _resources(initial, model, where), _components(initial, model, where))
 
 
 def _components(initial: InitialState, model: Model, where: str) -> FloatArray:
@@ -72,14 +72,30 @@ def _matching_rows(initial: InitialState, model: Model, where: str) -> dict[int,
     return rows
 
 
-def _resource(initial: InitialState, model: Model) -> FloatArray:
-    w, density = np.array(initial.w_resource), np.array(initial.resource)
-    target = model.resource.grid.w
+def _resources(initial: InitialState, model: Model, where: str) -> FloatArray:
+    """Several are matched by name. One that is new starts as usual."""
+    resource, w = model.resource, np.array(initial.w_resource)
+    if not resource.names:
+        return _moved(w, np.array(initial.resource), resource.grid.w, resource.capacity)
+    earlier, rows = initial.each_resource or {}, model.start.resource.copy()
+    for index, name in enumerate(resource.names):
+        if name in earlier:
+            rows[index] = _moved(
+                w, np.array(earlier[name]), resource.grid.w, resource.capacity[index]
+            )
+        else:
+            warn(f"{where}: {initial.source} has no resource {name}, so that starts as usual.")
+    return rows
+
+
+def _moved(
+    w: FloatArray, density: FloatArray, target: FloatArray, capacity: FloatArray
+) -> FloatArray:
     if _same(w, target):
         return density
     # Biomass per log weight is nearly flat, so it interpolates well.
     moved = np.interp(np.log(target), np.log(w), density * w**2) / target**2
-    return np.where(model.resource.capacity > 0, moved, 0.0)
+    return np.where(capacity > 0, moved, 0.0)
 
 
 def _rebinned(biomass: FloatArray, edges: FloatArray, new_edges: FloatArray) -> FloatArray:

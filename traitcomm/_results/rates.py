@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError, naming
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model, State
@@ -80,7 +81,7 @@ def placed(result: xr.Dataset, time: float | None = None) -> Placed:
     if lacking := [one.name for one in model.components if one.name not in state]:
         raise InputError(f"{name}: lacks the component {', '.join(lacking)}.")
     amounts = np.array([x for one in model.components for x in state[one.name].values.flat])
-    own = State(state.abundance.values.copy(), state.resource.values.copy(), amounts)
+    own = State(state.abundance.values.copy(), _resources(state, model, name), amounts)
     return Placed(scenario, model, schedule, own, moment, state)
 
 
@@ -107,3 +108,12 @@ def in_model_order(state: xr.Dataset, model: Model, name: str) -> xr.Dataset:
             f"{name}: this needs the whole community: select groups or sizes afterwards."
         )
     return state.transpose("group", "w", ...)
+
+
+def _resources(state: xr.Dataset, model: Model, name: str) -> FloatArray:
+    names = list(model.resource.names)
+    if not names:
+        return state.resource.values.copy()
+    if "each_resource" not in state or not set(names) <= set(np.ravel(state.resource_name)):
+        raise InputError(f"{name}: this needs each_resource, with all of {', '.join(names)}.")
+    return state.each_resource.sel(resource_name=names).transpose("resource_name", ...).values

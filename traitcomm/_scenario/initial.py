@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, field_validator, model_validator
 
 from traitcomm._scenario.extensions.declaring import START
 from traitcomm._scenario.extensions.recording import recorded_in
@@ -33,8 +33,18 @@ class InitialState(Strict):
     abundance: tuple[tuple[NonNegative, ...], ...]
     w_resource: tuple[Positive, ...]
     resource: tuple[NonNegative, ...]
+    each_resource: dict[str, tuple[NonNegative, ...]] | None = None
     components: dict[str, list[NonNegative]] | None = None
     noise: NoiseUsed | None = None
+
+    @field_validator("each_resource", mode="before")
+    @classmethod
+    def _as_tuples(cls, given: Any) -> Any:
+        return (
+            {k: tuple(v) if isinstance(v, list) else v for k, v in given.items()}
+            if isinstance(given, dict)
+            else given
+        )
 
     @model_validator(mode="before")
     @classmethod
@@ -52,7 +62,8 @@ class InitialState(Strict):
     def _check_shapes(self) -> Self:
         groups = {len(self.w_inf), len(self.abundance), len(self.names or self.w_inf)}
         cells = {len(self.w), len(self.dw), *map(len, self.abundance)}
-        resource_cells = {len(self.w_resource), len(self.resource)}
+        spectra = (self.w_resource, self.resource, *(self.each_resource or {}).values())
+        resource_cells = set(map(len, spectra))
         if len(groups) + len(cells) + len(resource_cells) > 3 or min(cells | resource_cells) < 2:
             raise ValueError("its lists do not fit together")
         return self
@@ -82,6 +93,7 @@ def _last_state(result: Any) -> dict[str, Any]:
     names = state.group.values.tolist()
     return {
         "source": source,
+        "each_resource": _each_resource(state) if "each_resource" in state else None,
         "names": names if isinstance(names[0], str) else None,
         "second_order": result.attrs.get("scheme") == "second_order",
         "noise": _noise_used(result, state),
@@ -110,3 +122,8 @@ def _noise_used(result: Any, state: Any) -> dict[str, Any] | None:
         return own | {"years": max(years, 0.0)} if noise["sigma"] else None
     except (AttributeError, KeyError, TypeError, ValueError):
         return None
+
+
+def _each_resource(state: Any) -> dict[str, list[float]]:
+    rows = state.each_resource.transpose("resource_name", ...).values.tolist()
+    return dict(zip(state.resource_name.values.tolist(), rows, strict=True))

@@ -35,7 +35,7 @@ def diet(
     """What each group eats at `time` (default: the end) of a run, or in a steady state.
 
     A fish's trophic level is one more than the mean of what it is eating now, with all of the
-    resource at `resource_level`.
+    resource, and external food, at `resource_level`.
     """
     if not 0 <= resource_level <= 10:
         raise InputError(f"resource_level: must be from 0 to 10, not {resource_level:g}.")
@@ -47,13 +47,18 @@ def diet(
     numbers = rates["abundance"] * grid.dw
     fish = numbers * grid.w
     seen = fish * rates["vulnerability"]
-    resource = rates["resource"] * model.resource.grid.w * model.resource.grid.dw
+    resources = np.atleast_2d(rates.get("each_resource", rates["resource"]))
+    resources = resources * model.resource.grid.w * model.resource.grid.dw
     fish_kernel, resource_kernel = model.dense_kernels()
-    choice, resource_choice = guilds.diet[:, guild], guilds.resource_diet[:, None]
+    choice, resource_choice = (
+        guilds.diet[:, guild],
+        guilds.resource_diet.reshape(-1, len(resources)),
+    )
 
     # Food by (guild, predator cell), and the volume that each fish clears of it.
     fish_food = fish_kernel @ seen.T * choice[:, None]
-    resource_food = resource_kernel @ resource * resource_choice
+    each_food = resource_kernel @ resources.T * resource_choice[:, None]
+    resource_food = each_food.sum(axis=2)
     cleared = (1 - rates["feeding_level"]) * rates["clearance"]
     pressure = cleared * numbers
     fish_risk = np.array([row @ fish_kernel[own] for row, own in zip(pressure, guild, strict=True)])
@@ -61,8 +66,13 @@ def diet(
         [row @ resource_kernel[own] for row, own in zip(pressure, guild, strict=True)]
     )
     eaten = fish_risk[:, None] * choice[guild, :, None] * seen
-    grazed = resource_risk * resource_choice[guild] * resource
-    levels = _trophic_levels(model, fish_kernel, seen, resource_food, resource_level)[guild]
+    each_grazed = resource_risk[:, None] * resource_choice[guild, :, None] * resources
+    grazed = each_grazed.sum(axis=1)
+    # External food counts as resource. Food is here what a unit of clearance meets.
+    external = model.terms.get("external_food", 0) / (guilds.clearance + 1e-100)
+    levels = _trophic_levels(model, fish_kernel, seen, resource_food + external, resource_level)[
+        guild
+    ]
     with np.errstate(invalid="ignore"):
         mean_level = np.nansum(levels * fish, axis=1) / fish.sum(axis=1)
 
@@ -84,7 +94,19 @@ def diet(
         ),
         "trophic_level": (("group", "w"), levels, "trophic level", "1"),
     }  # fmt: skip
-    if model.extensions:
+    if model.resource.names:
+        found["each_resource_diet"] = (
+            ("group", "w", "resource_name"), cleared[..., None] * each_food[guild],
+            "what one fish eats of each resource", _EACH,
+        )  # fmt: skip
+        flow = each_grazed.sum(axis=2)
+        found["each_resource_flow"] = (
+            ("group", "resource_name"),
+            flow,
+            "each resource eaten",
+            _FLOW,
+        )
+    if model.extensions or "external_food" in model.terms:
         other = rates["consumption"] - cleared * (fish_food.sum(axis=2) + resource_food)[guild]
         other[np.abs(other) < _ROUNDING * rates["consumption"]] = 0.0
         found["other_diet"] = (("group", "w"), other, "what one fish eats besides", _EACH)
@@ -103,6 +125,9 @@ def summary_tables(diet: xr.Dataset) -> list[Table]:
     labels = group_labels(diet)
     rows: list[tuple[object, ...]] = []
     sources = {"From resource": diet.resource_flow.values}
+    if "each_resource_flow" in diet:
+        flows = diet.each_resource_flow.transpose("resource_name", ...)
+        sources = {f"From {flow.resource_name.item()}": flow.values for flow in flows}
     if "other_flow" in diet:
         sources["Other food"] = diet.other_flow.values
     totals = diet.flow.values.sum(axis=1) + sum(sources.values())

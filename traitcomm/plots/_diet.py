@@ -22,16 +22,23 @@ def diet_shares(
         raise InputError(f"There is no group {group!r}. {suggest(str(group), names)}")
     ax, eaters = prepared(ax), diet if group is None else diet.sel(group=[group])
     fish = (eaters.diet * eaters.abundance).sum("group").transpose("prey", "w").values
-    rows = np.vstack(((eaters.resource_diet * eaters.abundance).sum("group").values, fish))
+    bases = {"Resource": eaters.resource_diet}
+    if "each_resource_diet" in diet:
+        each = eaters.each_resource_diet
+        bases = {str(name): each.sel(resource_name=name) for name in each.resource_name.values}
+    if "other_diet" in diet:
+        bases["Other food"] = eaters.other_diet.clip(min=0)
+    rows = np.vstack((*((x * eaters.abundance).sum("group").values for x in bases.values()), fish))
     fed = rows.sum(axis=0) > 0
     if fed.any():
-        colours = ["0.8", *(style["color"] for style in group_styles(diet))]
+        greys = [f"{grey:.2f}" for grey in np.linspace(0.8, 0.35, len(bases))]
+        colours = [*greys, *(style["color"] for style in group_styles(diet))]
         shares, w = rows[:, fed] / rows[:, fed].sum(axis=0), diet.w.values[fed]
         layers = ax.stackplot(
-            w, shares, colors=colours, labels=["Resource"], edgecolor="white", lw=0
+            w, shares, colors=colours, labels=list(bases), edgecolor="white", lw=0
         )
         # Species that share a colour are told apart by pattern, as their lines are by dashes.
-        for layer, style in zip(layers[1:], group_styles(diet), strict=True):
+        for layer, style in zip(layers[len(bases) :], group_styles(diet), strict=True):
             layer.set_hatch("" if style.get("linestyle", "-") == "-" else "///")
         log_x_axis(ax, w, "Predator weight $w$ (g)")
     ax.set(ylim=(0, 1), ylabel="Share of diet")

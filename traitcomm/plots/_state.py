@@ -4,6 +4,7 @@ Each takes a run, shown at `time` or its end, or a steady state. `key=False` lea
 or colour bar of the groups. Dashed lines are the analytic community, which species do not have.
 """
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,12 @@ def spectra(
     draw_groups(ax, state, w, positive(groups))
     if len(groups) > 1:
         ax.plot(w, positive(groups.sum(axis=0)), label="All fish", **_WHOLE)
-    ax.plot(w_resource, positive(resource), color="0.6", linewidth=1.8, label="Resource")
+    spectra = {"Resource": resource}
+    if "each_resource" in state:
+        rows = state.each_resource.transpose("resource_name", ...)
+        spectra = {str(row.resource_name.item()): row.values * w_resource**2 for row in rows}
+    for (name, row), dashes in zip(spectra.items(), itertools.cycle(("-", "--", "-.", ":"))):
+        ax.plot(w_resource, positive(row), dashes, color="0.6", linewidth=1.8, label=name)
     if theory := analytic_community(state):
         ax.plot(w, theory.community_spectrum(w) * w**2, label="Theory", **THEORY_LINE)
     shown = np.concatenate((groups.ravel(), groups.sum(axis=0), resource[w_resource >= w[0]]))

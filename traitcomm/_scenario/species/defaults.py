@@ -13,7 +13,6 @@ from traitcomm._scenario.species.columns import (
     STOCK_RECRUITMENT,
     UNLIMITED,
 )
-from traitcomm._scenario.species.largest_size import warn_if_cut_off
 from traitcomm._scenario.species.rows import Row
 from traitcomm._scenario.strict import BadKey
 
@@ -47,7 +46,6 @@ def with_defaults(name: str, given: Row, n: float, resource_exponent: float) -> 
     for column in ("R_max", "h"):
         if own[column] >= UNLIMITED:
             own[column] = math.inf
-    warn_if_cut_off(name, own)
     return own
 
 

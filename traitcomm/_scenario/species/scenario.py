@@ -28,6 +28,7 @@ from traitcomm._scenario.species.calibration import Calibration
 from traitcomm._scenario.species.columns import BIOLOGY, FISHING
 from traitcomm._scenario.species.food_web import FoodWeb, food_web
 from traitcomm._scenario.species.keys import SECTION_KEYS, gear_changes, gear_key, species_key
+from traitcomm._scenario.species.largest_size import warn_if_cut_off
 from traitcomm._scenario.species.obstacles import web_obstacle
 from traitcomm._scenario.species.origin import MizerOrigin, require_functions
 from traitcomm._scenario.species.precedence import is_passed_on, overruled
@@ -259,6 +260,12 @@ class SpeciesScenario(Scenario):
         if arrays:
             basis_needed(arrays, self.web, self._resources)
             check_basis(arrays.basis or Basis(), self.web)
+        # The estimate goes by the formulas, which tables may have replaced.
+        if not arrays or not (
+            arrays.allocation or arrays.background_mortality or arrays.external_food
+        ):
+            for name, values in species.items():
+                warn_if_cut_off(name, values)
         if self.resources:
             access_to(self.resources, len(species), species)
             derives = any("gamma" not in values for values in species.values())
