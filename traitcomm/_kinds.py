@@ -95,6 +95,8 @@ KINDS = {
         "Tell where each group's food goes, and what it dies of.",
     ),
     "msy": Kind("Yield curve", "_studies.msy.summary", "_msy"),
+    "nash": Kind("Nash point", "_studies.nash.summary", "_nash"),
+    "evaluation": Kind("Strategy evaluation", "_studies.evaluation.summary", "_management"),
     "convergence": Kind("Numerical error", "_studies.convergence.summary", "_convergence"),
     "calibration": Kind("Calibration", "_studies.calibration.summary", "_calibration"),
     "stock": Kind("Stock analysis", "population._stock.summary", "_stock"),

@@ -7,6 +7,7 @@ import numpy as np
 from traitcomm._errors import InputError
 from traitcomm._model.extensions import with_extensions
 from traitcomm._model.from_traits import model_from_traits
+from traitcomm._model.handling import with_handling
 from traitcomm._model.model import InvalidModel, Model
 from traitcomm._model.plankton import with_plankton
 from traitcomm._model.restart import restarted_state
@@ -20,7 +21,9 @@ def unstarted_model(scenario: Scenario) -> Model:
     """With the builder's own first state, whatever `run.initial` says."""
     try:
         with np.errstate(all="ignore"):
-            return with_plankton(with_temperature(_build(scenario), scenario), scenario)
+            return with_plankton(
+                with_temperature(with_handling(_build(scenario), scenario), scenario), scenario
+            )
     except (OverflowError, ZeroDivisionError):
         raise _out_of_range(scenario, "a derived value") from None
     except InvalidModel as invalid:

@@ -22,6 +22,7 @@ from traitcomm._model.model import (
 )
 from traitcomm._model.resources import with_resources
 from traitcomm._scenario.gears import Gear
+from traitcomm._scenario.size_tables import SizeTable, interpolated, unpacked
 from traitcomm._scenario.traits import Community, Physiology, TraitScenario
 
 
@@ -38,7 +39,10 @@ def model_from_traits(scenario: TraitScenario) -> Model:
     egg_weight = np.maximum(body.w_egg, body.egg_ratio * w_inf)
     r_max = _maximum_recruitment(scenario, w_inf, egg_weight, a)
     resource = _resource(scenario, resource_grid, w_cut)
-    gears = [_selectivity(gear, grid, w_inf) for gear in scenario.gears.values()]
+    gears = [
+        _selectivity(gear, grid, w_inf, f"{scenario.name}: gears.{name}")
+        for name, gear in scenario.gears.items()
+    ]
     model = Model(
         grid=grid,
         guilds=_guild(body, grid, h, gamma),
@@ -190,8 +194,29 @@ def _resource(scenario: TraitScenario, grid: Grid, w_cut: float) -> ResourceSpec
     return ResourceSpectrum(grid, capacity, rate, ResourceDynamics.SEMICHEMOSTAT)
 
 
-def _selectivity(gear: Gear, grid: Grid, w_inf: FloatArray) -> FloatArray:
-    selected = gear.selected(grid.w / gear.weight(w_inf[:, None]), grid.averaging_width)
+def _tabulated(table: SizeTable, grid: Grid, groups: int, where: str) -> FloatArray:
+    """One column serves every group, unless it is headed by a group's number."""
+    columns, numbers = table.columns, [str(number) for number in range(groups)]
+    if len(columns) == 1 and not next(iter(columns)).isdecimal():
+        columns = dict.fromkeys(numbers, *columns.values())
+    selected = np.zeros((groups, grid.size))
+    for heading, values in columns.items():
+        if heading not in numbers:
+            raise InputError(
+                f'{where}.table: the column "{heading:.60}" is no group number from 0 to '
+                f"{groups - 1}. One column alone serves every group."
+            )
+        if (most := np.nanmax(values)) > 1:
+            raise InputError(f"{where}.table: selectivity runs from 0 to 1, but reaches {most:g}.")
+        selected[int(heading)] = interpolated(table.w, values, grid.w)
+    return selected
+
+
+def _selectivity(gear: Gear, grid: Grid, w_inf: FloatArray, where: str) -> FloatArray:
+    if gear.table:
+        selected = _tabulated(unpacked(gear.table), grid, w_inf.size, where)
+    else:
+        selected = gear.selected(grid.w / gear.weight(w_inf[:, None]), grid.averaging_width)
     low, high = gear.w_inf_range or (0.0, math.inf)
     return selected * ((low <= w_inf) & (w_inf < high))[:, None]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray, IntArray
+from traitcomm._arrays import BoolArray, FloatArray, IntArray
 from traitcomm._model.grid import Grid
 
 
@@ -155,6 +155,9 @@ class Model(_Frozen):
     # `external_diffusion` in g²/year. `predation_diffusion`, a factor, comes only beside that.
     terms: dict[str, FloatArray] = field(default_factory=dict)
     attachments: tuple[Attachment, ...] = ()
+    # (gear, group, cell): of the fish that are killed. None where no gear discards.
+    landed_share: FloatArray | None = None
+    balance: tuple[str, ...] = ()  # what each gear's fishing follows; empty if none is balanced
     extensions: tuple[str, ...] = ()  # the names of the user's, which are among the attachments
     components: tuple[Component, ...] = ()
     switching: float = 0.0  # its strength; each group then needs a guild of its own
@@ -205,6 +208,10 @@ class Model(_Frozen):
         yield "the resource capacity", resource.capacity, spectra, finite
         yield "the resource's regrowth", resource.rate, spectra, finite
         yield "the selectivity", self.selectivity, (len(self.gears), n, cells), finite
+        if self.landed_share is not None:
+            yield "the landed share", self.landed_share, self.selectivity.shape, 1
+        if self.balance:
+            yield "the balance", np.zeros(len(self.balance)), (len(self.gears),), 0
         yield "the starting abundance", self.start.abundance, (n, cells), finite
         yield "the starting resource", self.start.resource, spectra, finite
         for name, values in self.terms.items():
@@ -217,6 +224,15 @@ class Model(_Frozen):
     @property
     def diffuses(self) -> bool:
         return "external_diffusion" in self.terms
+
+    @property
+    def lives(self) -> BoolArray:
+        """(group, cell): up to each group's last cell."""
+        return np.arange(self.grid.size) <= self.groups.last_cell[:, None]
+
+    @property
+    def landed_selectivity(self) -> FloatArray:
+        return self.selectivity * (1.0 if self.landed_share is None else self.landed_share)
 
     @property
     def entry_cell(self) -> IntArray:

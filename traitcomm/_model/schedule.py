@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from traitcomm._arrays import FloatArray, IntArray
-from traitcomm._errors import warn
+from traitcomm._errors import InputError, warn
+from traitcomm._model.harvest import Harvest, acting_harvest
 from traitcomm._model.model import Model
 from traitcomm._model.plankton import plankton_factors
 from traitcomm._model.realms import ByRealm
@@ -26,9 +27,10 @@ class Schedule(NamedTuple):
     # By the name of what they multiply (see `chain.FORCED`): (row, guild or 1, cell or 1). Those on
     # recruitment are (row, 1, group).
     factors: dict[str, FloatArray | ByRealm]
+    harvest: Harvest | None = None  # a rule, whose efforts replace some of these in a run
 
     def held(self, row: int) -> "Schedule":
-        """One row, for ever."""
+        """One row, for ever, and no rule."""
         factors = {name: factor[[row]] for name, factor in self.factors.items()}
         return Schedule(
             self.first_step[:1], self.effort[[row]], self.temperature[[row]], dict(factors)
@@ -41,8 +43,9 @@ class Schedule(NamedTuple):
 def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedule:
     """A value for year y acts from y until the next entry. A step that spans a change averages."""
     timeline, groups = scenario._timeline, model.groups.w_inf.size
+    harvest = acting_harvest(scenario, model)
     if not (noise and scenario.noise.sigma > 0):
-        return calm_schedule(scenario, model, timeline)
+        return calm_schedule(scenario, model, timeline)._replace(harvest=harvest)
     used = noise_used(scenario)
     check_size(int(used + timeline.years), groups)
     new_years = timeline.start - used % 1 + np.arange(timeline.years + 2)
@@ -50,7 +53,7 @@ def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedu
     year = np.floor(used + (schedule.first_step + ON_STEP) * timeline.dt).astype(np.int64)
     yearly = recruitment_factors(scenario.noise, year[-1] + 1, groups)
     schedule.factors["recruitment_factor"] = yearly[year, None]
-    return schedule
+    return schedule._replace(harvest=harvest)
 
 
 def calm_schedule(
@@ -72,6 +75,12 @@ def calm_schedule(
 
 def steady_schedule(scenario: Scenario, model: Model) -> Schedule:
     """One row without noise: what acts at the end of the run, held for ever."""
+    if acting_harvest(scenario, model):
+        raise InputError(
+            f"{scenario.name}: a harvest rule acts from year to year, so this cannot be found from "
+            'a steady state. Run it through time, or set management.rule = "none" to use the '
+            "gears' own efforts."
+        )
     warn_of_seasons(scenario, "a steady state holds the run's last one. Give yearly means")
     return held_schedule(scenario, model, scenario._timeline.steps)
 

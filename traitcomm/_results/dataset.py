@@ -16,9 +16,13 @@ from traitcomm._solve.stepping import Record
 # Values by name, with their dimensions after the leading one of time.
 Fields = dict[str, tuple[tuple[str, ...], FloatArray]]
 
+# What adds up from one saved time to the next.
+TALLIES = ("catch", "landings", "discards")
 DIMENSIONS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("biomass", "ssb", "catch_rate", "r0"), ("group",)),
-    "gear_catch_rate": ("gear", "group"),
+    **dict.fromkeys(
+        ("biomass", "ssb", "catch_rate", "r0", "landings_rate", "discards"), ("group",)
+    ),
+    **dict.fromkeys(("gear_catch_rate", "gear_landings_rate"), ("gear", "group")),
     "temperature": (),
     **dict.fromkeys(("each_resource", "each_resource_mortality"), ("resource_name", "w_resource")),
     **{
@@ -32,14 +36,24 @@ def totals(model: Model, record: Record) -> Fields:
     """Sums over size, from the record's abundance and effort."""
     abundance, effort = record["abundance"], record["effort"]
     mass = model.grid.w * model.grid.dw
-    weights = np.concatenate((model.groups.maturity[None], model.selectivity)) * mass
-    sums = (abundance.swapaxes(0, 1) @ weights.transpose(1, 2, 0)).transpose(1, 2, 0)
-    gear_catch_rate = sums[:, 1:] * effort[..., None]
+    # It is in the record only where it changes with the state.
+    selectivity = record.get("selectivity", model.selectivity)
+
+    def by_gear(weights: FloatArray) -> FloatArray:
+        if weights.ndim == 4:
+            return np.einsum("tkij,tij->tki", weights, abundance) * effort[..., None]
+        sums = abundance.swapaxes(0, 1) @ weights.transpose(1, 2, 0)
+        return sums.transpose(1, 2, 0) * effort[..., None]
+
+    rates = {"catch_rate": by_gear(selectivity * mass)}
+    if model.landed_share is not None:
+        rates["landings_rate"] = by_gear(selectivity * (model.landed_share * mass))
+    spawning = abundance.swapaxes(0, 1) @ (model.groups.maturity * mass)[..., None]
     return {
         "biomass": (("group",), abundance @ mass),
-        "ssb": (("group",), sums[:, 0].copy()),
-        "catch_rate": (("group",), gear_catch_rate.sum(axis=1)),
-        "gear_catch_rate": (("gear", "group"), gear_catch_rate),
+        "ssb": (("group",), spawning[..., 0].T.copy()),
+        **{name: (("group",), values.sum(axis=1)) for name, values in rates.items()},
+        **{f"gear_{name}": (("gear", "group"), values) for name, values in rates.items()},
     }
 
 
@@ -47,12 +61,16 @@ def fields(model: Model, record: Record) -> Fields:
     """Everything in a record, and what follows from it."""
     found = totals(model, record)
     for name, values in record.items():
+        if name == "selectivity":
+            continue
         dims = ("realm",) if name == "temperature" and model.realms else DIMENSIONS[name]
         # Totals are copied, so that keeping one does not keep the whole record.
         found[name] = (dims, values if {"w", "w_resource"} & set(dims) else values.copy())
         if name == "egg_production":
             with np.errstate(invalid="ignore", divide="ignore"):
                 found["r0"] = (dims, values / record["recruitment"])
+        if name == "landings":
+            found["discards"] = (dims, np.maximum(record["catch"] - values, 0))
     return found
 
 

@@ -9,6 +9,7 @@ from traitcomm._model.model import Model
 from traitcomm._model.schedule import noise_used
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.components import variable
+from traitcomm._results.control import Rule, python_harvest, with_advice_recorded, with_years
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.start import started_engine
@@ -24,20 +25,36 @@ def simulate(
     scenario: ScenarioSource,
     *,
     initial: xr.Dataset | None = None,
+    control: Rule | None = None,
     progress: Progress | None = None,
 ) -> xr.Dataset:
     """Run a scenario through time.
 
     `scenario` is anything that `load_scenario` takes. `initial` is an earlier result, whose last
     state replaces the usual start. `progress(done, total)` is called as the run goes on.
+
+    `control(year, state)` is called at the start of each year, and returns efforts by gear name.
+    `state` is a Dataset of `biomass`, `ssb` and `abundance`, with last year's `effort` and
+    `landings`. A gear that it leaves out keeps the effort that it was last given.
     """
     scenario = load_scenario(scenario, None if initial is None else {"run.initial": initial})
+    if control is not None and scenario.grid.tolerance:
+        raise InputError(
+            f"{scenario.name}: grid.tolerance: cannot repeat a Python rule on finer grids. Set "
+            "grid.tolerance on the result's own scenario, which holds the efforts that were used."
+        )
     scenario, accuracy = within_tolerance(scenario, steady=False, progress=progress)
     model = build_model(scenario)
     check_output_size(scenario, model)
+    harvest = None if control is None else python_harvest(scenario, model, control)
     with naming(scenario.name):
-        record = integrate(started_engine(scenario, model), scenario._timeline, progress)
+        engine = started_engine(scenario, model, harvest)
+        record = integrate(engine, scenario._timeline, progress)
+    if harvest:
+        scenario = with_advice_recorded(scenario, engine["controller"])
     result = run_dataset(scenario, model, record)
+    if engine.schedule.harvest:
+        result = with_years(result, engine["controller"])
     result.attrs |= accuracy
     return result
 

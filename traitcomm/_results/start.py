@@ -1,6 +1,7 @@
 """The state that a run starts from: the model's own or an equilibrium, and then any spin-up."""
 
 from traitcomm._errors import naming, warn
+from traitcomm._model.harvest import Harvest
 from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import calm_schedule, held_schedule, run_schedule, warn_of_seasons
 from traitcomm._scenario.schema import Scenario
@@ -10,9 +11,10 @@ from traitcomm._solve.steady.equilibrium import solve_steady
 from traitcomm._solve.stepping import integrate
 
 
-def started_engine(scenario: Scenario, model: Model) -> Engine:
-    """An engine at the first moment of the run, under the run's schedule."""
-    engine, run = Engine(model, run_schedule(scenario, model)), scenario.run
+def started_engine(scenario: Scenario, model: Model, harvest: Harvest | None = None) -> Engine:
+    """An engine at the first moment of the run, under its schedule and its rule or this one."""
+    schedule, run = run_schedule(scenario, model), scenario.run
+    engine = Engine(model, schedule._replace(harvest=harvest or schedule.harvest))
     if (run.initial == "steady" or run.spin_up) and not (run.spin_up and run.spin_up_repeat):
         advice = "Set run.spin_up and run.spin_up_repeat to repeat whole years"
         warn_of_seasons(scenario, f"the run's first one is held until it starts. {advice}")

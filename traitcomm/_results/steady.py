@@ -10,7 +10,7 @@ from traitcomm._model.build import build_model
 from traitcomm._model.schedule import steady_schedule
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.components import variable
-from traitcomm._results.dataset import Fields, attributes, coordinates, fields
+from traitcomm._results.dataset import TALLIES, Fields, attributes, coordinates, fields
 from traitcomm._results.dynamics import cycle_variables, stability_variables
 from traitcomm._results.outcome import other_outcome
 from traitcomm._results.sensitivity import elasticities, key_values
@@ -77,7 +77,9 @@ def steady_fields(equilibrium: Equilibrium) -> Fields:
     """The variables of a steady state, with no leading axis of time."""
     community, excluded = equilibrium.community, equilibrium.excluded
     found = fields(community.model, equilibrium.record)
-    steady = {name: (dims, values[0]) for name, (dims, values) in found.items() if name != "catch"}
+    steady = {
+        name: (dims, values[0]) for name, (dims, values) in found.items() if name not in TALLIES
+    }
     # What one rare recruit would leave is the R0 of an excluded group.
     steady["r0"] = (("group",), np.where(excluded, equilibrium.replacement, steady["r0"][1]))
     steady["excluded"] = (("group",), excluded)

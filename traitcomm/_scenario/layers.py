@@ -21,6 +21,8 @@ _ALTERNATIVES = (
     ({"r_max"}, {"k_rmax"}),
     ({"size"}, {"relative_size"}),
     ({"cells"}, {"expansion"}),
+    ({"table"}, {"selectivity", "size", "relative_size", "steepness", "width"}),
+    ({"effort"}, {"quota"}),
     ({"tolerance"}, {"cells", "expansion"}),
     ({"temperature"}, {"realms"}),
 )

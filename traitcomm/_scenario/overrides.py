@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 # These say how a community is computed or studied. A title still fits after a change to them.
 _OF_THE_METHOD = {"title", "grid", "run", "sweep", "calibration", "fit"}
+_OF_AN_EVALUATION = {"management.replicates", "management.draws"}
 _MOST_LISTED, _LONGEST_VALUE = 4, 40
 
 
@@ -85,6 +86,8 @@ def _stem(name: str) -> str:
 
 
 def _section(key: str) -> str:
+    if key.casefold() in _OF_AN_EVALUATION:
+        return "run"
     return key.partition(".")[0].strip(' "').casefold()
 
 

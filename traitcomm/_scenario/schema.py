@@ -13,6 +13,7 @@ from traitcomm._scenario.extensions import recording
 from traitcomm._scenario.fit import FitSection
 from traitcomm._scenario.keys import KeyPath, join_key, split_key
 from traitcomm._scenario.layers import Layers, plain
+from traitcomm._scenario.management import Management
 from traitcomm._scenario.obstacles import forcing_obstacle
 from traitcomm._scenario.overrides import Overrides
 from traitcomm._scenario.sections import Forcing, GridSection, Noise, Run
@@ -36,6 +37,7 @@ class Scenario(Strict):
     run: Run = Field(default_factory=Run)
     forcing: Forcing = Field(default_factory=Forcing)
     noise: Noise = Field(default_factory=Noise)
+    management: Management | None = None
     sweep: SweepSection | None = None
     extensions: Annotated[recording.Table | None, BeforeValidator(recording.checked_table)] = None
     fit: FitSection | None = None
@@ -185,6 +187,12 @@ class Scenario(Strict):
         if (dt := fitting_step(self.run, self._series)) != self.run.dt:
             vars(self)["run"] = self.run.model_copy(update={"dt": dt})
         _ = self._timeline
+        return self
+
+    @model_validator(mode="after")
+    def _check_ruled_gears(self) -> Self:
+        if self.management:
+            self.management._check_gears(self.efforts)
         return self
 
     def __eq__(self, other: object) -> bool:

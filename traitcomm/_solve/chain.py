@@ -10,7 +10,7 @@ import numpy as np
 
 from traitcomm._arrays import FloatArray
 from traitcomm._model.realms import ByRealm
-from traitcomm._solve import further_terms
+from traitcomm._solve import fishing, further_terms
 from traitcomm._solve.compiled import products, rates, switching
 from traitcomm._solve.compiled.jit import Call
 from traitcomm._solve.compiled.lanes import aligned_zeros
@@ -55,6 +55,7 @@ STATE = {
     "abundance": Rate(_GROUP, "number density", "m-3 g-1"),
     "resource": Rate(("w_resource",), "resource number density", "m-3 g-1"),
     "catch": Rate(("group",), "catch since the last saved time", "g m-3"),
+    "landings": Rate(("group",), "the landed part of that catch", "g m-3"),
 }
 # The Model's own values, which a schedule's factors of the same names multiply.
 FORCED = (
@@ -102,7 +103,7 @@ def rate_links(engine: Engine) -> Links:
             engine.add(name, *shape_of(engine, name))
         forcing, links = _forcing(engine), _from_state(engine)
         attachments = engine.model.attachments
-        if any(attachment.link in forcing for attachment in attachments):
+        if engine.model.balance or any(attachment.link in forcing for attachment in attachments):
             forcing, links = {}, forcing | links
         for attachment in attachments:
             links[attachment.link] += attachment.calls(engine)
@@ -138,6 +139,9 @@ def completion(engine: Engine, name: str) -> Calls:
         case "assimilation_loss":
             lost = padded_rows((1 - engine.model.guilds.assimilation)[:, None].repeat(cells, 1))
             return [products.multiply(first=lost, second="consumption", product=name, rows=guilds)]
+        case "landings" if engine.model.landed_share is None:
+            whole = {"rows": 1, "cells": groups, "place": "save", "stride": 0}
+            return [products.copy_rows(source="catch", target=name, **whole)]
         case "mortality" if not engine.model.attachments:
             return [rates.sum_mortality(reach=np.full(groups, cells))]
     return []
@@ -146,6 +150,8 @@ def completion(engine: Engine, name: str) -> Calls:
 def _forcing(engine: Engine) -> Links:
     factors = {"effort": engine.schedule.effort[:, None], **engine.schedule.factors}
     attached = {attachment.link for attachment in engine.model.attachments}
+    if engine.model.balance:
+        attached.add("selectivity")
     links: Links = {name: [] for name in FORCED}
     for name in FORCED:
         if (name in factors and engine[name].size) or name in attached:
@@ -157,18 +163,13 @@ def _forcing(engine: Engine) -> Links:
                 source="capacity", target="resource", rows=1, cells=cells, place="save", stride=0
             )
         )
-    gears, fished = len(engine.model.gears), engine["fishing_mortality"].reshape(1, -1)
-    by_gear = engine["selectivity"].reshape(gears, fished.size)
-    links["fishing_mortality"] = [
-        products.mix(
-            shares="effort", rows=by_gear, inputs=gears, mixed=fished, outputs=1, cells=fished.size
-        )
-    ]
+    links["effort"] += fishing.ruling(engine)
+    links["fishing_mortality"] = [fishing.summing(engine)]
     return links
 
 
 def _forced(engine: Engine, name: str, factor: FloatArray | ByRealm) -> Call:
-    unforced = np.atleast_2d(engine[name])
+    unforced = engine.values[f"unforced_{name}"] = np.atleast_2d(engine[name])
     engine.values[name] = aligned_zeros(*engine[name].shape)
     if isinstance(factor, ByRealm):
         guilds, realms, cells = factor.presence.shape
@@ -256,6 +257,7 @@ def _from_state(engine: Engine) -> Links:
             *hiding,
         ],
         "resource_mortality": [further_terms.grazing(engine)],
+        "balance": fishing.balancing(engine),
         "mortality": [rates.sum_mortality(reach=reach)],
         "leaving": [rates.grow()],
         "egg_production": [rates.spawn()],

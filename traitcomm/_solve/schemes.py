@@ -19,6 +19,7 @@ from traitcomm._solve.compiled import (
 from traitcomm._solve.compiled.jit import Call
 from traitcomm._solve.compiled.lanes import aligned_zeros
 from traitcomm._solve.engine import Calls, Engine
+from traitcomm._solve.fishing import landings_tally
 from traitcomm._solve.further_terms import for_each_resource
 
 # The two-stage, L-stable diagonally implicit Runge–Kutta method.
@@ -101,7 +102,8 @@ def _tallies(engine: Engine, numbers: str, span: str, when: str = "") -> Calls:
     if not engine.model.gears:
         return []
     rate = f"{when}fishing_mortality"
-    return [products.tally(rate=rate, numbers=numbers, span=span, sums="catch")]
+    catching = products.tally(rate=rate, numbers=numbers, span=span, sums="catch")
+    return [catching, *landings_tally(engine, rate, numbers, span)]
 
 
 def _renew_components(engine: Engine, when: str = "") -> Calls:

@@ -6,12 +6,13 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from traitcomm._arrays import FloatArray, empty_together
-from traitcomm._errors import NumericalError
+from traitcomm._errors import NumericalError, warn
 from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.timeline import Timeline
 from traitcomm._solve import chain, schemes
 from traitcomm._solve.compiled import products, stepper
+from traitcomm._solve.control import Controller
 from traitcomm._solve.convolutions import Convolutions
 from traitcomm._solve.engine import UNLIMITED, Calls, Engine
 from traitcomm._solve.further_terms import with_resource_totals
@@ -33,12 +34,16 @@ def integrate(
     progress: Progress | None = None,
     names: Collection[str] = IN_A_RESULT,
 ) -> Record:
-    """Step onward from the engine's state. `temperature` is always in the record."""
+    """Step onward from the engine's state. `temperature` is always in the record.
+
+    A harvest rule leaves its yearly arrays in the engine's `controller`.
+    """
     schedule, states = engine.schedule, timeline.steps + 1
     schemes.set_step(engine, timeline.dt)
-    names = [*names, *_of_extensions(engine.model, names)]
+    names = [*names, *_companions(engine.model, names)]
+    harvest = schedule.harvest if timeline.steps else None
     # What does not change is stored once.
-    fixed = chain.forcing_links(engine) if len(schedule.first_step) == 1 else {}
+    fixed = chain.forcing_links(engine) if len(schedule.first_step) == 1 and not harvest else {}
     changing = [name for name in names if name not in fixed]
     shapes = [(timeline.saves, *chain.shape_of(engine, name)) for name in changing]
     record = dict(zip(changing, empty_together(shapes), strict=True))
@@ -53,6 +58,10 @@ def integrate(
         rows=len(schedule.first_step),
         start=float(timeline.start),
     )
+    if harvest:
+        assert timeline == harvest.timeline  # Its arrays hold these years alone.
+        controller = engine.values["controller"] = Controller(engine, harvest)
+        loop = controller.around(loop, counts)
     program = engine.program([loop])
     stretch = 1 + _OPERATIONS_PER_STRETCH // operations_per_step(engine.convolutions, engine.model)
     for first in range(0, states, stretch):
@@ -65,6 +74,8 @@ def integrate(
             )
         if progress:
             progress(stop, states)
+    for line in controller.missed_quotas() if harvest else ():
+        warn(line)
     for name in set(names) - set(changing):
         record[name] = engine[name][None, ..., : chain.shape_of(engine, name)[-1]].copy()
     steps = np.minimum(timeline.steps_per_save * np.arange(timeline.saves), timeline.steps)
@@ -101,11 +112,12 @@ def recorded_state(record: Record) -> State:
     )
 
 
-def _of_extensions(model: Model, names: Collection[str]) -> list[str]:
+def _companions(model: Model, names: Collection[str]) -> list[str]:
     """What must go with these names, for the state to be whole and for catch rates to be right."""
     selecting = any(attachment.link == "selectivity" for attachment in model.attachments)
-    needs = {"components": "abundance" in names and model.components}
-    needs["selectivity"] = "effort" in names and selecting and model.gears
+    needs: dict[str, object] = {"components": "abundance" in names and model.components}
+    needs["selectivity"] = "effort" in names and (selecting or model.balance) and model.gears
+    needs["landings"] = "catch" in names and model.landed_share is not None
     return [name for name, needed in needs.items() if needed and name not in names]
 
 
@@ -122,10 +134,13 @@ def _saving(engine: Engine, record: Record) -> Calls:
             )
         )  # fmt: skip
     groups = engine["groups"]
-    reset = products.copy_rows(
-        source=np.zeros(groups), target="catch", rows=1, cells=groups, place="save", stride=0
-    )
-    return [*calls, reset]
+    for name in ("catch", "landings"):
+        calls.append(
+            products.copy_rows(
+                source=np.zeros(groups), target=name, rows=1, cells=groups, place="save", stride=0
+            )
+        )
+    return calls
 
 
 def _by_group(engine: Engine, name: str, values: FloatArray, saves: int) -> FloatArray:

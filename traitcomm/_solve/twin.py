@@ -30,13 +30,13 @@ class Twin:
 
     def run(self, timeline: Timeline, names: tuple[str, ...] = IN_A_RESULT) -> Record:
         state, saves, dt = self.model.start, [], timeline.dt
-        caught = np.zeros(len(state.abundance))
+        caught = np.zeros((2, len(state.abundance)))
         for step, row in enumerate(self.schedule.rows_at(np.arange(timeline.steps + 1))):
             if self.model.resource.prompt:
                 state = State(state.abundance, self.rates(state, row)["capacity"])
             rates = self.rates(state, row)
             if step % timeline.steps_per_save == 0 or step == timeline.steps:
-                saves.append({**rates, **vars(state), "catch": caught})
+                saves.append({**rates, **vars(state), "catch": caught[0], "landings": caught[1]})
                 caught = np.zeros_like(caught)
             if step == timeline.steps:
                 break
@@ -94,10 +94,21 @@ class Twin:
         effort, deadly = self.schedule.effort[row], factors.get("background_mortality", np.ones(1))
         deadly = deadly[groups.guild] if len(deadly) > 1 else deadly
         rates["background_mortality"] = deadly * groups.background_mortality
-        rates["fishing_mortality"] = np.einsum("k,kij->ij", effort, model.selectivity)
+        rates["growth"] = (1 - groups.allocation) * rates["energy"]
+        selectivity = model.selectivity.copy()
+        for gear, balance in enumerate(model.balance):
+            if balance != "none":
+                weight = rates["growth"] * (
+                    state.abundance * w if balance == "production" else 1 / w
+                )
+                selected = selectivity[gear] * state.abundance * w * dw
+                selectivity[gear] *= weight / np.average(weight, weights=selected)
+        rates["fishing_mortality"] = np.einsum("k,kij->ij", effort, selectivity)
+        share = 1 if model.landed_share is None else model.landed_share
+        landed = np.einsum("k,kij->ij", effort, selectivity * share)
+        rates["taken"] = np.array([rates["fishing_mortality"], landed])
         rates["mortality"] = np.sum([x for name, x in rates.items() if "mortality" in name], axis=0)
         rates["reproduction"] = groups.allocation * rates["energy"]
-        rates["growth"] = (1 - groups.allocation) * rates["energy"]
         eggs = groups.eggs_per_gram * ((rates["reproduction"] * state.abundance) @ dw)
         return rates | {
             "vulnerability": vulnerability,
@@ -110,7 +121,7 @@ class Twin:
         }
 
     def upwind_step(self, state: State, rates: Rates, dt: float) -> tuple[State, FloatArray]:
-        """The next state, and the catch on the way there."""
+        """The next state, and the catch and landings on the way there."""
         grid, groups = self.model.grid, self.model.groups
         leaving = rates["growth"] * (dt / grid.dw)
         # All groups make one lower bidiagonal system, in numbers per cell.
@@ -125,7 +136,7 @@ class Twin:
         else:
             numbers = dtbsv(1, bands.reshape(-1, 2).T, numbers.ravel(), lower=1)
             numbers = numbers.reshape(leaving.shape)
-        catch = dt * (rates["fishing_mortality"] * numbers) @ grid.w
+        catch = dt * (rates["taken"] * numbers) @ grid.w
         return State(numbers / grid.dw, self.renewed(state.resource, rates, dt)), catch
 
     def _diffused(self, numbers: FloatArray, bands: FloatArray, spread: FloatArray) -> FloatArray:
@@ -166,7 +177,8 @@ class Twin:
             numbers[:, j], exposed[:, j] = np.maximum(available - taken, 0), share * staged[:, j]
             inflow = share * flux[:, j]
         numbers = self._implicit(numbers, late, _STAGE * dt)[0]
-        catch = (early["fishing_mortality"] * (span * exposed + _STAGE * dt * numbers)) @ grid.w
+        first, second = middle["taken"], late["taken"]
+        catch = (first * span * exposed + second * _STAGE * dt * numbers) @ grid.w
         return State(numbers / grid.dw, self.renewed(state.resource, between(0.5), dt)), catch
 
     def renewed(self, resource: FloatArray, rates: Rates, dt: float) -> FloatArray:

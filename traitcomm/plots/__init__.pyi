@@ -11,8 +11,14 @@ from ._figures import overview as overview
 from ._fit import fit_residuals as fit_residuals
 from ._fit import fit_series as fit_series
 from ._fit import prior_and_posterior as prior_and_posterior
+from ._management import depletion_risk as depletion_risk
+from ._management import effort as effort
+from ._management import trade_off as trade_off
+from ._management import yield_by_rule as yield_by_rule
 from ._msy import community_yield as community_yield
 from ._msy import depletion as depletion
+from ._nash import nash_efforts as nash_efforts
+from ._nash import nash_yields as nash_yields
 from ._offspring import invasibility as invasibility
 from ._offspring import offspring_strategies as offspring_strategies
 from ._offspring import selection_gradient as selection_gradient

@@ -6,6 +6,7 @@ import re
 from typing import Any, NamedTuple
 
 from traitcomm._biology import kernels, selectivity
+from traitcomm._biology.harvesting import BALANCES
 from traitcomm._errors import suggest
 from traitcomm._files.cells import is_missing
 from traitcomm._files.names import loose, tidy
@@ -157,6 +158,14 @@ BIOLOGY = {
     "sheperd_c": Column("exponent of crowding, Shepherd"),
     "constant_reproduction": Column("fixed recruitment", "1/m3/year"),
 }
+# Of a gear, whatever its shape.
+HANDLING = {
+    "min_landing_weight": Column("weight under which fish are discarded", "g", _NOT_NEGATIVE),
+    "min_landing_length": Column("length under which fish are discarded", "cm", _NOT_NEGATIVE),
+    "discard_share": Column("share of the rest that is discarded", "1", _SHARE, 0.0),
+    "discard_survival": Column("share of discards that survive", "1", _SHARE, 0.0),
+    "balance": Column("what fishing is in proportion to", "1", None, "none", BALANCES),
+}
 FISHING = {
     "sel_func": Column("shape of selection", "1", None, "knife_edge", (*SELECTIVITIES,)),
     "catchability": Column("catchability", "1", _NOT_NEGATIVE, 1.0),
@@ -168,6 +177,7 @@ FISHING = {
     "l50": Column("length at which half are caught", "cm"),
     "l50_right": Column("length at which selection has fallen to a half", "cm"),
     "l25_right": Column("length at which selection has fallen to a quarter", "cm"),
+    **HANDLING,
 }
 OBSERVED = {
     "biomass_observed": Column("observed biomass", "g", _NOT_NEGATIVE),

@@ -9,7 +9,7 @@ from traitcomm._files.names import find_name, folded
 from traitcomm._scenario.layers import located
 from traitcomm._scenario.quantities import EFFORT
 from traitcomm._scenario.series import YearlyValue, as_stored, is_table, not_negative, parse_series
-from traitcomm._scenario.species.columns import BLANK, FISHING, SELECTIVITIES
+from traitcomm._scenario.species.columns import BLANK, FISHING, HANDLING, SELECTIVITIES
 from traitcomm._scenario.species.defaults import require_rising
 from traitcomm._scenario.species.rows import Row
 from traitcomm._scenario.strict import BadKey, blaming
@@ -54,7 +54,11 @@ def catch_with_defaults(gear: str, name: str, given: Row, w_mat: float) -> dict[
     for low, high in _RISING:
         if low in needed:
             require_rising(given, path, values, low, high)
-    return {column: values[column] for column in (*_ALWAYS, *needed)}
+    if values.get("min_landing_weight") and values.get("min_landing_length"):
+        cause = "is given beside min_landing_weight. Set one of them to 0"
+        raise given.error(path, "min_landing_length", cause)
+    handling = (column for column in HANDLING if column in values)
+    return {column: values[column] for column in (*_ALWAYS, *needed, *handling)}
 
 
 def _implied_gears(section: dict[str, Any], species: Mapping[str, Row]) -> dict[str, str]:
@@ -107,7 +111,7 @@ def _change_gear(
 
 def _check_used(path: tuple[str, ...], changes: Mapping[str, Any], rows: list[Row]) -> None:
     shapes = dict.fromkeys(row.get("sel_func", "knife_edge") for row in rows)
-    used = {*_ALWAYS, *(name for shape in shapes for name in SELECTIVITIES[shape])}
+    used = {*_ALWAYS, *HANDLING, *(name for shape in shapes for name in SELECTIVITIES[shape])}
     for column in changes:
         if column not in used:
             raise BadKey((*path, column), f"has no effect where sel_func is {' or '.join(shapes)}")

@@ -44,7 +44,7 @@ class Community:
         engine = self.engine = Engine(model, schedule)
         snapshot(engine, ())  # applies the forcing
         engine["numbers"][np.arange(engine["numbers"].shape[1]) >= engine["reach"][:, None]] = 0
-        names, inner = _WITH_ATTACHMENTS if model.attachments else _PLAIN
+        names, inner = _WITH_ATTACHMENTS if model.attachments or model.balance else _PLAIN
         self._shapes = {name: chain.shape_of(engine, name) for name in names}
         if "predation_diffusion" in model.terms:
             self._shapes["diffusion"] = chain.shape_of(engine, "diffusion")
@@ -77,8 +77,9 @@ class Community:
             usual = np.maximum(engine["components"], gathered)[:parts] + 1e-100
             self.slight[-parts:] = _SLIGHT_AMOUNT * usual
 
-    def reset(self) -> None:
-        """As it was when new, under any change made since to the engine's selectivity."""
+    def reset(self, effort: FloatArray) -> None:
+        """As it was when new, but with the schedule's efforts multiplied by these."""
+        self.engine["unforced_effort"][0, : effort.size] = effort
         self.engine.state = self.model.start
         snapshot(self.engine, ())
         self.engine["earlier_numbers"][:] = 0.0

@@ -50,6 +50,8 @@ class Problem:
                 "and its recruitment by itself. Calibrate without them, or use fit."
             )
         self.count = len(scenario.web.species)
+        if self.model.balance:
+            raise InputError(f"{scenario.name}: a balanced gear cannot be calibrated; use `fit`.")
         self.schedule = steady_schedule(scenario, self.model)
         self.targets = targets_of(scenario, settings, self.model, self.schedule)
         self.observed = np.array([target.observed for target in self.targets])

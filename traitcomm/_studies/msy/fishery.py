@@ -55,6 +55,11 @@ class Fishery:
 
         # Several gears keep their proportions. Those that are idle on these groups count alike.
         weights = gears * (effort if gears.sum() > 1 and present[:, groups].any() else 1.0)
+        if group is not None and set(model.balance) - {"none"}:
+            raise InputError(
+                f"{scenario.name}: balanced fishing is shared out among all groups, so that on one "
+                "cannot vary alone. Vary a gear."
+            )
         varied = np.einsum("k,kij->ij", weights, model.selectivity) * groups[:, None]
         self.units, self.target = "year-1", ", ".join(np.array(model.gears, dtype=str)[gears])
         if not varied.any():
@@ -64,23 +69,32 @@ class Fishery:
             size = Selection().weight(model.groups.w_inf[:, None])
             varied = Selection().selected(model.grid.w / size) * groups[:, None]
             self.target = "the book's trawl"
+            model = dataclasses.replace(
+                model,
+                gears=(*model.gears, self.target),
+                selectivity=np.concatenate((model.selectivity, varied[None])),
+                landed_share=None,
+                balance=model.balance and (*model.balance, "none"),
+            )
+            effort, gears = np.append(effort, 0.0), np.append(gears, True)
+            weights = np.append(0 * weights, 1.0)
         elif gears.sum() > 1:
             self.units, self.target = "1", "all gears"
-        lives = np.arange(model.grid.size) <= model.groups.last_cell[:, None]
+        lives = model.lives
         if not (varied * lives).any():
             raise InputError(f"{scenario.name}: {self.target} selects only fish larger than any.")
         if group is not None:
             # Effort is then the fishing mortality of the group's most exposed fish.
-            varied, self.units = varied / (varied * lives).max(), "year-1"
+            greatest, self.units = (varied * lives).max(), "year-1"
+            varied, weights = varied / greatest, weights / greatest
             self.target += f" on {_group_names(model)[int(groups.argmax())]}"
         self.unit_effort = float(1 / (varied * lives).max())  # gives a mortality of 1 a year
-        kept = (present * ~(gears[:, None] & groups)[..., None]).sum(axis=0)
-        self.model = dataclasses.replace(
-            model, gears=("kept", "varied"), selectivity=np.array([kept, varied])
-        )
-        # One engine serves every effort, which enters through its selectivity.
-        self._community = Community(self.model, schedule._replace(effort=np.ones((1, 2))))
-        self._selectivity = self._community.engine["selectivity"].copy()
+        kept = effort[:, None] * ~(gears[:, None] & groups)
+        self.model = _in_two_parts(model, kept, weights[:, None] * groups)
+        self._varied = np.arange(len(self.model.gears)) >= len(self.model.gears) // 2
+        # One engine serves every effort.
+        ones = np.ones((1, self._varied.size))
+        self._community = Community(self.model, schedule._replace(effort=ones))
         self._dt = scenario.run.dt
         self.steps_in_a_second = affordable_years(self._community.engine, 1.0)
 
@@ -88,22 +102,23 @@ class Fishery:
         self, effort: float, near: Point | None = None, others: float = 1.0, stability: bool = False
     ) -> Point | None:
         """None where no steady state is found. `others` scales the fishing that does not vary."""
-        self._fish(others, effort)
+        self._community.reset(np.where(self._varied, effort, others))
         try:
             found = settle(self._community, near and near.environment)
         except NumericalError:
             return None
-        sums = totals(self.model, found.record | {"effort": np.array([[others, effort]])})
-        biomass, ssb, catch_rate, by_gear = (
-            sums[name][1][0] for name in ("biomass", "ssb", "catch_rate", "gear_catch_rate")
-        )
+        sums = totals(self.model, found.record)
+        biomass, ssb, catch_rate = (sums[name][1][0] for name in ("biomass", "ssb", "catch_rate"))
+        yields = sums.get("gear_landings_rate", sums["gear_catch_rate"])[1][0, self._varied].sum(0)
         rate = growth_rate(found) if stability else math.nan
-        return Point(biomass, ssb, catch_rate, by_gear[1], found.excluded, rate, found.environment)
+        return Point(biomass, ssb, catch_rate, yields, found.excluded, rate, found.environment)
 
     def mean_yields(self, effort: float) -> FloatArray:
-        """Each group's yield, averaged over a long run from the start."""
-        self._fish(1.0, effort)
-        engine, caught = self._community.engine, effort * self.model.selectivity[1]
+        """Each group's yield, averaged over a long run from the start. NaN for balanced gears."""
+        if self.model.balance:
+            return np.full(self.model.groups.w_inf.size, math.nan)
+        self._community.reset(np.where(self._varied, effort, 1.0))
+        engine, caught = self._community.engine, effort * self.model.landed_selectivity[1]
         followed(engine, self._dt, FOLLOWED_YEARS)
         yields, _ = followed(engine, self._dt, FOLLOWED_YEARS, caught)
         # A taper, so that a part of a cycle at either end does not bias the mean.
@@ -115,10 +130,30 @@ class Fishery:
         years = _SECONDS_FOR_MEANS * self.steps_in_a_second * self._dt
         return max(int(years / (2 * FOLLOWED_YEARS)), 2)
 
-    def _fish(self, others: float, effort: float) -> None:
-        by_row = np.repeat([others, effort], self.model.groups.w_inf.size)[:, None]
-        self._community.engine["selectivity"][:] = by_row * self._selectivity
-        self._community.reset()
+
+def _in_two_parts(model: Model, kept: FloatArray, varied: FloatArray) -> Model:
+    """Gears for the fishing that is kept, then as many for that which varies.
+
+    The efforts (gear, group) go into the selectivity. Gears merge, but for balanced ones.
+    """
+    own = [gear for gear, balance in enumerate(model.balance) if balance != "none"]
+    merged = [[gear for gear in range(len(model.gears)) if gear not in own], *([x] for x in own)]
+    killed, landed = (
+        np.array([
+            (effort[gears, :, None] * taken[gears]).sum(axis=0)
+            for effort in (kept, varied)
+            for gears in merged
+        ])
+        for taken in (model.selectivity, model.landed_selectivity)
+    )  # fmt: skip
+    share = np.minimum(landed / np.where(killed > 0, killed, 1.0), 1.0)
+    return dataclasses.replace(
+        model,
+        gears=("kept",) * len(merged) + ("varied",) * len(merged),
+        selectivity=killed,
+        landed_share=None if model.landed_share is None else share,
+        balance=model.balance and ("none", *(model.balance[gear] for gear in own)) * 2,
+    )
 
 
 def _chosen_groups(group: str | int | None, model: Model, scenario: Scenario) -> BoolArray:

@@ -73,6 +73,9 @@ def sweep(
     if failures := int((result.status != OK).sum()):
         message = f"{failures:,} of {design.size:,} members failed; see `status` and `reason`."
         warn(f"{scenario.name}: {message}")
+    if "years_missed" in result and (missing := int((result.years_missed > 0).sum())):
+        message = f"{missing:,} of {design.size:,} members missed a quota; see `years_missed`."
+        warn(f"{scenario.name}: {message}")
     return with_indices(result) if section.indices else result
 
 
