@@ -99,6 +99,7 @@ def test_a_heading_says_what_was_run(cli):
     [
         ("gears.net.effort = 0.2", "mine"),
         ('gears.net.effort = 0.2\ntitle = "Netted"', "Netted"),
+        ('sweep = {"gears.net.effort" = [0.1, 0.2]}', "mine"),
         ("grid.expansion = 0.3", "Unfished community"),
     ],
 )

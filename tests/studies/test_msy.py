@@ -75,7 +75,7 @@ def test_bad_arguments(arguments, cause):
 
 
 def test_a_peak_at_the_collapse_of_another_group_is_named(cli):
-    out = cli("msy", "fished", "--points", 9).out
+    out = cli("msy", "fished", "--points", 5, "--max-effort", 4).out
     assert "Own Fmsy" not in out
     assert re.search(r"\n178 g +3\.55\d +\S+ +7\.95 kg", out)
 
@@ -92,7 +92,7 @@ def test_where_the_web_cycles_the_mean_yield_is_that_of_a_long_run():
 def test_interpolated_growth_rates_keep_every_sign(monkeypatch):
     def traced(steps):
         monkeypatch.setattr("traitcomm._studies.msy.stability._STEPS_FOR_A_RATE", steps)
-        return tc.msy(trawled(5, 2.0, 1.3, {"grid.expansion": 0.2}), max_effort=2, points=41)
+        return tc.msy(trawled(5, 2.0, 1.3, {"grid.expansion": 0.25}), max_effort=1.5, points=25)
 
     every, some = traced(0), traced(1e9)
     assert some.eigenvalue_interpolated.any() and not every.eigenvalue_interpolated.any()

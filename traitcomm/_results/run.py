@@ -74,12 +74,16 @@ def run_dataset(scenario: Scenario, model: Model, record: Record) -> xr.Dataset:
     )
 
 
-def check_output_size(scenario: Scenario, model: Model) -> None:
+def output_bytes(scenario: Scenario, model: Model) -> int:
     spectra = _SPECTRA_IN_A_RESULT * model.groups.maturity.size + 2 * model.resource.grid.size
-    saves = scenario._timeline.saves
-    if 8 * saves * spectra > MAX_OUTPUT_BYTES:
+    return 8 * scenario._timeline.saves * spectra
+
+
+def check_output_size(scenario: Scenario, model: Model) -> None:
+    saves, size = scenario._timeline.saves, output_bytes(scenario, model)
+    if size > MAX_OUTPUT_BYTES:
         raise InputError(
             f"{scenario.name}: run.save_every: {saves:,} saved states would take "
-            f"{8 * saves * spectra / 1e9:.3g} GB, over the limit of {MAX_OUTPUT_BYTES / 1e9:g} GB. "
+            f"{size / 1e9:.3g} GB, over the limit of {MAX_OUTPUT_BYTES / 1e9:g} GB. "
             "Save less often, or use fewer cells or groups."
         )

@@ -17,14 +17,17 @@ class Overrides(NamedTuple):
     values: tuple[tuple[str, str], ...] = ()  # keys, with their values as text
     outdated: bool = False  # the title is that of a file which a later one changed
 
-    def after_layer(self, name: str, layer: Iterable[str], earlier: Iterable[str]) -> "Overrides":
+    def after_layer(
+        self, name: str, layer: Mapping[str, Any], earlier: Iterable[str]
+    ) -> "Overrides":
         """With a file of these sections laid over the `earlier` ones."""
-        outdated = self.outdated or (_has_title(earlier) and _outdates_title(layer))
+        outdated = self.outdated or (_has_title(earlier) and _outdates_title(_touched(layer)))
         return Overrides(_stem(name), self.values, outdated and not _has_title(layer))
 
     def updated(self, name: str, given: Mapping[str, Any] | None) -> "Overrides":
         values = dict(self.values) | {key: _text(value) for key, value in (given or {}).items()}
-        outdated = self.outdated and not _has_title(values)
+        swept = {key: value for key, value in (given or {}).items() if _section(key) == "sweep"}
+        outdated = (self.outdated or _outdates_title(_touched(swept))) and not _has_title(values)
         return Overrides(self.of or _stem(name), tuple(values.items()), outdated)
 
     def title(self, own: str) -> str:
@@ -75,6 +78,16 @@ def listed(items: list[str], most: int = _MOST_LISTED) -> str:
     if len(items) <= most:
         return ", ".join(items)
     return f"{', '.join(items[: most - 1])} and {len(items) - most + 1} more"
+
+
+def _touched(layer: Mapping[str, Any]) -> list[str]:
+    """The sections that a layer sets or sweeps."""
+    sections = [_section(key) for key in layer]
+    for key, value in layer.items():
+        if _section(key) == "sweep":
+            inner = [key.partition(".")[2], *(value if isinstance(value, Mapping) else ())]
+            sections += [_section(name) for name in map(str, inner) if "." in name]
+    return sections
 
 
 def _has_title(sections: Iterable[str]) -> bool:

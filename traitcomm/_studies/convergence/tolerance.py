@@ -9,6 +9,8 @@ import numpy as np
 
 from traitcomm._display import percent
 from traitcomm._errors import InputError, warn
+from traitcomm._limits import MAX_OUTPUT_BYTES
+from traitcomm._results.run import output_bytes
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.convergence.trials import (
@@ -64,7 +66,7 @@ def settings_within(
             found = last
             break
         if not (aim := search.cheapest(found, tolerance, _FULL_GAIN, stride=1)):
-            least = min(x.error for x in search.forecasts(found, _FULL_GAIN, stride=1))
+            least = min(x.error for x in search.forecasts(found, _SURE_GAIN, stride=1))
             raise _too_costly(scenario, steady, least)
         # One level at a time: each is needed to judge the next, and may prove enough.
         found = search.measure(min(aim.level, found.level + 1), aim.steps)
@@ -84,6 +86,7 @@ class _Search:
     def __init__(self, trials: Trials) -> None:
         self.trials = trials
         self._costs: dict[float, float] = {}
+        self._saved_bytes = 0 if trials.steady else output_bytes(trials.scenario, trials.model)
         self._budget = max(_BUDGET, _MOST_TIMES_THE_FIRST * trials.cost(self.setting(0, 1)))
 
     def setting(self, level: float, steps: int) -> Setting:
@@ -102,7 +105,9 @@ class _Search:
 
     def cost(self, estimate: _Estimate) -> float:
         if estimate.level not in self._costs:
-            self._costs[estimate.level] = self.trials.cost(self.setting(estimate.level, 1))
+            fits = self._saved_bytes * 2**estimate.level < MAX_OUTPUT_BYTES / 2
+            setting = self.setting(estimate.level, 1)
+            self._costs[estimate.level] = self.trials.cost(setting) if fits else math.inf
         return self._costs[estimate.level] * estimate.steps
 
     def cheapest(
