@@ -50,7 +50,7 @@ def test_one_message_before_any_computing_and_nothing_lost(cli, monkeypatch, lin
 
 def test_a_run_that_goes_non_finite_names_the_time_and_quantity(cli):
     Path("old.nc").write_text("earlier")
-    warming = "forcing.temperature={0 = 10, 3 = 1e5}"
+    warming = "forcing={q10 = 1e200, temperature = {0 = 10, 3 = 40}}"
     outcome = cli("run", "fished", "--set", warming, "-o", "old.nc")
     assert outcome.code == 1
     assert "at time 3, the feeding level of the 4 g group is no longer finite" in outcome.err

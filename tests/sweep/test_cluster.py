@@ -46,7 +46,7 @@ def test_the_command_gives_what_threads_give_noise_and_failures_included(cli, cl
     Path("s.toml").write_text(
         'extends = "fished"\nrun.years = 4\nnoise.sigma = 0.5\n[sweep]\nreplicates = 5\n'
         '"physiology.f0" = [0.3, 0.6]\n"physiology.fc" = [0.2, 0.4]\n'
-        '"forcing.temperature" = [10, 1e5]'
+        '"forcing.temperature" = [10, 40]\n[forcing]\nq10 = 1e200'
     )
     assert cli("sweep", "s.toml", "-o", "dask.nc", "--scheduler", cluster.address).code == 0
     assert cli("sweep", "s.toml", "-o", "threads.nc").code == 0

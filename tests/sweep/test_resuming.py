@@ -115,7 +115,7 @@ def test_another_file_is_not_taken_for_a_checkpoint(cli, folder):
 def test_a_failed_member_gets_a_status_and_a_reason():
     scenario = tc.load_scenario("unfished", {"run.years": 2})
     keys = {"physiology.f0": [0.3, 0.6], "physiology.fc": [0.2, 0.4]}
-    cases = {"usual": {}, "boiling": {"forcing.temperature": 1e5}}
+    cases = {"usual": {}, "boiling": {"forcing.temperature": 40, "forcing.q10": 1e200}}
     with pytest.warns(tc.InputWarning, match="5 of 8 members failed"):
         result = tc.sweep(scenario, keys, cases=cases)
     assert result.status[0].values.tolist() == [["ok", "invalid"], ["ok", "ok"]]
@@ -147,7 +147,7 @@ def test_a_crashed_member_alone_is_tried_again(cli, folder, computed, monkeypatc
 
 
 def test_when_every_member_fails_so_does_the_command(cli, folder):
-    outcome = cli(*COMMAND, "--set", "forcing.temperature=1e5")
+    outcome = cli(*COMMAND, "--set", "forcing={temperature = 40, q10 = 1e200}")
     assert outcome.code == 1
     assert "every member failed" in outcome.err
     assert [path.name for path in folder.iterdir()] == ["s.toml"]
