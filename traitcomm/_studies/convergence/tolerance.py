@@ -61,7 +61,9 @@ def settings_within(
     search = _Search(Trials(scenario.with_values(keys), steady, progress))
     found = search.measure(1, _first_steps(scenario, steady))
     while found.error > tolerance:
-        near = found.error < _NEAR * tolerance and found.gain >= _SURE_GAIN
+        # The trend on the coarsest grids is too erratic to go by.
+        regular = found.level > 1 and found.gain >= _SURE_GAIN
+        near = regular and found.error < _NEAR * tolerance
         if near and (last := search.cheapest(found, tolerance, _SURE_GAIN, stride=0.25)):
             found = last
             break
