@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ class Tables:
         self.basis = self.arrays.basis or Basis()
         self.name, self.web = scenario.name, scenario.web
         self.grid, self.resource_grid = grid, resource_grid
+        self.fourier = bool(scenario.mizer and scenario.mizer.fourier)
 
     def rate(self, key: str, traits: Values, w: FloatArray) -> FloatArray:
         """By species and weight."""
@@ -76,7 +78,8 @@ class Tables:
                 found.append(self._full_kernel(full))
             else:
                 found.append(Kernel(functools.partial(_by_ratio, *by_ratio[name])))
-        return tuple(found)
+        span = self.resource_grid.size * self.resource_grid.log_step
+        return tuple(_wrapped(kernel, span) if self.fourier else kernel for kernel in found)
 
     def resource(self, key: str, name: str, resources: Mapping[str, Values]) -> FloatArray | None:
         """One resource's table, times the change in its power law. None if it has no table."""
@@ -109,7 +112,10 @@ class Tables:
         grid = self.grid
         for name, (points, values) in self._columns(self.arrays.start_abundance).items():
             index, known = list(self.web.species).index(name), ~np.isnan(values)
-            row = interpolated(points, values, grid.w, outside=0) * lives[index]
+            row = interpolated(points, values, grid.w, outside=0)
+            # On its own grid, fish past the last cell are kept: mizer counts them at first.
+            same = points.shape == grid.w.shape and np.allclose(points, grid.w, 1e-9, 0)
+            row *= np.logical_or.accumulate(lives[index]) if same else lives[index]
             if row.any() and known.sum() > 1:
                 w, density = points[known], values[known]
                 widths = np.append(np.diff(w), w[-1] * (w[-1] / w[-2] - 1))
@@ -159,6 +165,11 @@ def _entry(tables: Mapping[str, Packed], name: str, names: Any) -> Packed | None
     return next((table for key, table in tables.items() if find_name(key, names) == name), None)
 
 
+def _wrapped(kernel: Kernel, span: float) -> Kernel:
+    """In a circular sum, prey larger than the predator count as if a whole grid smaller."""
+    return replace(kernel, preference=lambda x: kernel.preference(np.where(x < -1e-9, x + span, x)))
+
+
 def _by_ratio(ratios: FloatArray, values: FloatArray, x: FloatArray) -> FloatArray:
     with np.errstate(all="ignore"):
         return interpolated(ratios, values, np.exp(x), outside=0)
@@ -169,5 +180,5 @@ def _scaled(given: FloatArray, before: FloatArray, after: FloatArray) -> FloatAr
     factor = np.where(before == after, 1.0, after / before)
     joined = np.where(before == 0, np.maximum(given, after), np.minimum(given, after))
     return np.where(
-        (before > 0) & (before < np.inf), np.where(given > 0, given * factor, 0), joined
+        (before > 0) & (before < np.inf), np.where(given != 0, given * factor, 0), joined
     )

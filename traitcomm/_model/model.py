@@ -153,6 +153,7 @@ class Model(_Frozen):
     derived: dict[str, Derived]
     # Optional arrays (guild, cell), which stages take by name. `external_food` is in g/year and
     # `external_diffusion` in g²/year. `predation_diffusion`, a factor, comes only beside that.
+    # `lethality` multiplies the predation by a guild on prey of each cell's size.
     terms: dict[str, FloatArray] = field(default_factory=dict)
     attachments: tuple[Attachment, ...] = ()
     # (gear, group, cell): of the fish that are killed. None where no gear discards.
@@ -201,7 +202,8 @@ class Model(_Frozen):
         yield "the allocation to reproduction", groups.allocation, (n, cells), 1
         yield "the allocation at cell edges", groups.exit_allocation, (n, cells), 1
         yield "the reproductive efficiency", groups.eggs_per_gram, (n,), finite
-        yield "the background mortality", groups.background_mortality, (n, cells), finite
+        # It is negative where a model makes up for too much predation, as in mizer.
+        yield "the background mortality", np.abs(groups.background_mortality), (n, cells), finite
         yield "the recruitment relation", groups.recruitment, (n,), max(Recruitment)
         yield "the maximum recruitment", groups.recruitment_scale, (n,), np.inf
         yield "the recruitment exponent", groups.recruitment_exponent, (n,), finite

@@ -8,7 +8,7 @@ from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.timeline import stretch_before
 from traitcomm._solve.engine import Engine
 from traitcomm._solve.steady.equilibrium import solve_steady
-from traitcomm._solve.stepping import integrate
+from traitcomm._solve.stepping import integrate, recorded_state
 
 
 def started_engine(scenario: Scenario, model: Model, harvest: Harvest | None = None) -> Engine:
@@ -21,7 +21,7 @@ def started_engine(scenario: Scenario, model: Model, harvest: Harvest | None = N
     if run.initial == "steady":
         with naming('run.initial = "steady"'):
             record = solve_steady(model, held_schedule(scenario, model, 0)).record
-        engine.state = State(record["abundance"][0], record["resource"][0])
+        engine.state = recorded_state(record)
     if run.spin_up:
         with naming("run.spin_up"):
             engine.state = _spun_up(scenario, model, engine.state)

@@ -77,7 +77,7 @@ def _unpacked(text: str) -> SizeTable:
         header, _, numbers = content.partition(b"\n")
         names = [str(name) for name in json.loads(header)]
         rows = np.frombuffer(numbers, "<f8").reshape(len(names) + 1, -1)
-        sound = rows[0, 0] > 0 and (np.diff(rows[0]) > 0).all() and not (rows < 0).any()
+        sound = rows[0, 0] > 0 and (np.diff(rows[0]) > 0).all()
     except (zlib.error, ValueError, TypeError, IndexError):
         sound = False
     if not sound or np.isnan(rows).all(axis=1).any():
@@ -85,16 +85,17 @@ def _unpacked(text: str) -> SizeTable:
     return SizeTable(rows[0], dict(zip(names, rows[1:], strict=True)))
 
 
-def _stored(given: Any) -> Packed:
+def _stored(given: Any, lowest: float = 0.0) -> Packed:
     if isinstance(given, dict) and isinstance(given.get("packed"), str):
-        unpacked(given)
+        if any((row < lowest).any() for row in unpacked(given).columns.values()):
+            raise ValueError("its packed numbers must be 0 or more")
         return {"packed": given["packed"]}
     if not is_table(given):
         raise ValueError("must be a file name or a DataFrame, with weights in its first column")
-    return _read(given)
+    return _read(given, lowest)
 
 
-def _read(source: Any) -> Packed:
+def _read(source: Any, lowest: float) -> Packed:
     # Imported late: a trait scenario needs none of the table readers.
     from traitcomm._files.headings import split_units
     from traitcomm._files.tables import read_table
@@ -110,7 +111,7 @@ def _read(source: Any) -> Packed:
     columns = {}
     for column in (i for i in filled if table.header[i] or i > size):
         values = np.array([table.number(row, column) for row in table.rows], dtype=float)
-        bad = ~((values > 0) & (values < np.inf)) if column == size else values < 0
+        bad = ~((values > 0) & (values < np.inf)) if column == size else values < lowest
         if bad.any():
             rule = "must be above 0" if column == size else "must be 0 or more"
             raise table.error(int(bad.argmax()), column, rule)
@@ -125,3 +126,4 @@ def _read(source: Any) -> Packed:
 
 
 TableBySize = Annotated[Any, PlainValidator(_stored)]
+SignedTableBySize = Annotated[Any, PlainValidator(lambda given: _stored(given, -_VAST))]

@@ -227,7 +227,7 @@ def _from_state(engine: Engine) -> Links:
         products.convolve(**plan._asdict(), size=plan.blocks.size)
         for plan in (engine.convolutions.to_food, engine.convolutions.to_risk)
     )
-    full_food, full_risk = further_terms.full_kernel_sums(engine)
+    more_food, more_risk = further_terms.sums(engine)
     square = {"inputs": guilds, "outputs": guilds}
     fish_risk = engine["risk"][:, engine["fish_offset"] :]
     encounter: Calls = [
@@ -246,12 +246,12 @@ def _from_state(engine: Engine) -> Links:
             products.mix(shares="diet", rows=seen, mixed="edible_numbers", **square),
             *further_terms.gathering(engine),
         ],
-        "food": [to_food, *full_food],
+        "food": [to_food, *more_food],
         "encounter": encounter,
         "consumption": [rates.satiate()],
         "energy": [rates.digest()],
-        "diffusion": further_terms.diffusing(engine, [to_food, *full_food]),
-        "risk": [rates.hunt(), to_risk, *full_risk],
+        "diffusion": further_terms.diffusing(engine, [to_food, *more_food]),
+        "risk": [rates.hunt(), to_risk, *more_risk],
         "predation_mortality": [
             products.mix(shares="exposure", rows=fish_risk, mixed="predation_mortality", **square),
             *hiding,

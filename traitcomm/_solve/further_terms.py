@@ -17,8 +17,8 @@ from traitcomm._solve.engine import Calls, Engine, padded_rows
 _OF_A_RESOURCE = ("before", "regrowth", "capacity", "resource_mortality", "resource")
 
 
-def full_kernel_sums(engine: Engine) -> tuple[Calls, Calls]:
-    """Food and risk for the guilds whose kernels are tables, which the convolutions leave at 0."""
+def sums(engine: Engine) -> tuple[Calls, Calls]:
+    """What follows the convolutions for food and for risk. They leave a full kernel's at 0."""
     to_food: Calls = []
     to_risk: Calls = []
     for guild, kernel in enumerate(engine.model.guilds.kernels):
@@ -34,6 +34,11 @@ def full_kernel_sums(engine: Engine) -> tuple[Calls, Calls]:
                     mixed=engine[target][guild], outputs=1, cells=table.shape[1],
                 )
             )  # fmt: skip
+    if "lethality" in engine.model.terms:
+        risk = engine["risk"][:, engine["fish_offset"] :]
+        to_risk.append(
+            products.multiply(first="lethality", second=risk, product=risk, rows=len(risk))
+        )
     return to_food, to_risk
 
 
@@ -49,6 +54,15 @@ def diffusing(engine: Engine, to_food: Calls) -> Calls:
         first="prey", second=weights, product="prey", rows=guilds, cells=w.size
     )
     return [weighting, *to_food, diffusion.diffuse_by_meals()]
+
+
+def clearing(engine: Engine) -> Calls:
+    """A saved state may have fish past their last cell. As in mizer, they last for one step."""
+    lives = np.arange(engine["cells"]) < engine["reach"][:, None]
+    if not engine.model.start.abundance[~lives].any():
+        return []
+    kept = padded_rows(lives.astype(float))
+    return [products.multiply(first=kept, second="numbers", product="numbers", rows=len(kept))]
 
 
 def gathering(engine: Engine) -> Calls:

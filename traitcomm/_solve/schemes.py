@@ -20,7 +20,7 @@ from traitcomm._solve.compiled.jit import Call
 from traitcomm._solve.compiled.lanes import aligned_zeros
 from traitcomm._solve.engine import Calls, Engine
 from traitcomm._solve.fishing import landings_tally
-from traitcomm._solve.further_terms import for_each_resource
+from traitcomm._solve.further_terms import clearing, for_each_resource
 
 # The two-stage, L-stable diagonally implicit Runge–Kutta method.
 STAGE = 1 - math.sqrt(0.5)
@@ -52,7 +52,7 @@ def step(engine: Engine) -> Calls:
     if engine.model.second_order:
         return _second_order_step(engine)
     renewing = [*_renew(engine, before="resource"), *_renew_components(engine)]
-    return [march(engine), *_tallies(engine, "numbers", "dt"), *renewing]
+    return [march(engine), *clearing(engine), *_tallies(engine, "numbers", "dt"), *renewing]
 
 
 def _second_order_step(engine: Engine) -> Calls:

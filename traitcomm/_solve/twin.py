@@ -75,6 +75,12 @@ class Twin:
         meals = self.fish_kernel @ (fish_prey * w)[..., None]
         meals += self.resource_kernel @ (resource_prey * resource_grid.w)[..., None]
         by_meals = model.terms.get("predation_diffusion", 0) * hunger * clearance * meals[..., 0]
+        lethality = np.ones((len(pressure), resource_grid.size + w.size))
+        lethality[:, -w.size :] = model.terms.get("lethality", 1)
+        fish_risk = (pressure @ self.fish_kernel)[:, 0] * lethality[:, -w.size :]
+        resource_risk = (pressure @ self.resource_kernel)[:, 0] * lethality[
+            :, -resource_grid.size :
+        ]
         by_guild = {
             "diffusion": model.terms.get("external_diffusion", 0) + by_meals,
             "clearance": clearance,
@@ -86,7 +92,7 @@ class Twin:
             "metabolism": metabolism,
             "energy": np.maximum(net, 0),
             "starvation_mortality": guilds.starvation[:, None] * np.maximum(-net, 0) / w,
-            "predation_mortality": guilds.diet.T @ (pressure @ self.fish_kernel)[:, 0],
+            "predation_mortality": guilds.diet.T @ fish_risk,
         }
         rates = {name: values[groups.guild] for name, values in by_guild.items()}
         rates["predation_mortality"] *= vulnerability
@@ -114,7 +120,7 @@ class Twin:
             "vulnerability": vulnerability,
             "egg_production": eggs,
             "recruitment": np.ravel(factors.get("recruitment_factor", 1)) * self._recruits(eggs),
-            "resource_mortality": guilds.resource_diet.T @ (pressure @ self.resource_kernel)[:, 0],
+            "resource_mortality": guilds.resource_diet.T @ resource_risk,
             "capacity": np.ravel(factors.get("capacity", 1)) * model.resource.capacity,
             "effort": effort,
             "temperature": self.schedule.temperature[row],
@@ -135,7 +141,9 @@ class Twin:
             numbers = self._diffused(numbers, bands, rates["diffusion"] * dt)
         else:
             numbers = dtbsv(1, bands.reshape(-1, 2).T, numbers.ravel(), lower=1)
-            numbers = numbers.reshape(leaving.shape)
+            numbers = numbers.reshape(leaving.shape) * (
+                np.arange(grid.size) <= groups.last_cell[:, None]
+            )
         catch = dt * (rates["taken"] * numbers) @ grid.w
         return State(numbers / grid.dw, self.renewed(state.resource, rates, dt)), catch
 
@@ -199,7 +207,9 @@ class Twin:
                 net, stocked = regrowth - eaten + _TINY, capacity > 0
                 crowding = regrowth * resource / np.where(stocked, capacity, 1)
                 return (
-                    stocked * resource / (np.exp(-net * dt) - crowding * np.expm1(-net * dt) / net)
+                    stocked
+                    * resource
+                    / (np.exp(-net * dt) - crowding * np.expm1(-net * dt) / net + 1e-300)
                 )
             case ResourceDynamics.CONSTANT:
                 return capacity

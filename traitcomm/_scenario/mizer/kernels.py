@@ -15,13 +15,15 @@ from traitcomm._scenario.species.columns import BIOLOGY, KERNELS
 
 _NOISE = 1e-14  # of the peak, left by the Fourier transform
 _SAME = 1e-10
-_WORTH_A_WORD = 0.003
+_WRAPS = 1e-7  # of the peak: a smaller preference for larger prey is left out
 
 
-def kernel_columns(params: Params, source: str) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """Each species' kernel columns, and the `arrays` for those that have a table."""
+def kernel_columns(
+    params: Params, source: str
+) -> tuple[list[dict[str, Any]], dict[str, Any], dict[str, Any]]:
+    """Each species' kernel columns, the `arrays` of those that have a table, and `mizer` keys."""
     w, w_full, count = params.w, params.w_full, len(params.names)
-    ratios, whole = w_full / w_full[0], {}
+    ratios, whole, sums = w_full / w_full[0], {}, {}
     saved = params.slot("pred_kernel")
     transformed = params.slot("ft_pred_kernel_e").array
     in_use = "comment" in saved.attributes or transformed.size <= 1 or not params.version
@@ -39,14 +41,14 @@ def kernel_columns(params: Params, source: str) -> tuple[list[dict[str, Any]], d
             )
         by_ratio = np.fft.ifft(transformed).real
         by_ratio[by_ratio < _NOISE * by_ratio.max(axis=1, keepdims=True)] = 0
-        _warn_if_transforms_differ(params, by_ratio, source)
+        sums = _fourier_keys(params, by_ratio, source)
     rows, tabled = [], {}
     for name, stored, row in zip(params.names, params.rows, by_ratio, strict=True):
         fitting = None if name in whole else _fitting_formula(stored, np.log(ratios), row)
         rows.append(fitting or usable(stored, ("beta", "sigma"), BIOLOGY))
         if fitting is None and name not in whole:
             tabled[name] = row
-    return rows, {"full_kernel": whole, "kernel": packed(ratios, tabled) if tabled else None}
+    return rows, {"full_kernel": whole, "kernel": packed(ratios, tabled) if tabled else None}, sums
 
 
 def _fitting_formula(stored: dict[str, Any], x: FloatArray, row: FloatArray) -> Any:
@@ -61,33 +63,25 @@ def _fitting_formula(stored: dict[str, Any], x: FloatArray, row: FloatArray) -> 
     return None
 
 
-def _warn_if_transforms_differ(params: Params, by_ratio: FloatArray, source: str) -> None:
-    """mizer's Fourier sums wrap round, and take predation from coefficients and a mask of its own.
+def _fourier_keys(params: Params, by_ratio: FloatArray, source: str) -> dict[str, Any]:
+    """mizer's Fourier sums wrap round the grid, and mask predation on large prey to make up for it.
 
-    Here both sums are direct. This sets the two side by side in the saved state, before satiation.
+    Both are followed only where they can be felt.
     """
-    w_full, fish, count = params.w_full, slice(-params.w.size, None), len(params.names)
-    cells, for_risk = w_full.size, params.slot("ft_pred_kernel_p").array
-    if for_risk.shape != by_ratio.shape:
-        return
-    numbers, hunting = np.zeros((2, count, cells))
-    numbers[:, fish] = np.nan_to_num(params.by_species("initial_n")) * params.w * params.lives
-    hunting[:, fish] = numbers[:, fish] * np.nan_to_num(params.by_species("search_vol"))
-    mask = params.slot("ft_mask").array
-    theirs = np.fft.ifft(for_risk * np.fft.fft(hunting)).real
-    theirs *= mask if mask.shape == theirs.shape else 1
-    ours = np.array(
-        [
-            np.convolve(own[::-1], row)[:cells][::-1]
-            for own, row in zip(hunting, by_ratio, strict=True)
-        ]
-    )
-    exposure = params.numbers("interaction", count, count).T
-    prey = numbers * w_full
-    lost = (prey * (exposure @ ours)).sum()
-    miss = (prey * np.abs(exposure @ (theirs - ours))).sum() / lost if lost > 0 else 0
-    if miss > _WORTH_A_WORD:
-        warn(
-            f"{source}: mizer's Fourier sums put predation on fish {miss:.1%} from the direct sums "
-            "used here, so results will differ. A kernel wraps round, or ft_mask is stale."
-        )
+    w, peak = params.w, by_ratio.max(axis=1, keepdims=True)
+    for_risk = params.slot("ft_pred_kernel_p").array
+    if for_risk.shape == by_ratio.shape:
+        other = np.fft.ifft(for_risk).real[:, :0:-1]
+        if (np.abs(other - by_ratio[:, 1:]) > 1e-4 * peak).any():
+            warn(
+                f"{source}: ft_pred_kernel_p is not the kernel of ft_pred_kernel_e, which is used "
+                "here for both food and predation. Results will differ from mizer's."
+            )
+    mask, stale = params.slot("ft_mask").array, {}
+    if mask.shape == by_ratio.shape:
+        for name, row, kept in zip(params.names, params.rows, mask[:, -w.size :], strict=True):
+            usual = w < row.get("w_max", row.get("w_inf", np.inf))
+            if not np.array_equal(usual, kept):
+                stale[name] = float(w[max(int(kept.sum()) - 1, 0)] * params.half_cell)
+    wraps = (by_ratio[:, 1 - w.size :] > _WRAPS * peak).any()
+    return {"fourier": True, "largest_killed": stale} if wraps or stale else {}

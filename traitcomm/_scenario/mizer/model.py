@@ -39,7 +39,7 @@ def read_model(path: Path, name: str | None = None) -> dict[str, Any]:
 def scenario_table(params: Params, source: str) -> dict[str, Any]:
     names, w = params.names, params.w
     species, by_species = species_rows(params)
-    kernels, kernel_tables = kernel_columns(params, source)
+    kernels, kernel_tables, sums = kernel_columns(params, source)
     gears, efforts, selectivity = gear_rows(params, species)
     interaction = params.numbers("interaction", len(names), len(names)).tolist()
     table = resource_sections(params, source)
@@ -51,6 +51,7 @@ def scenario_table(params: Params, source: str) -> dict[str, Any]:
     table |= {
         "title": title if isinstance(title, str) else None,
         "mizer": {
+            **sums,
             "version": ".".join(map(str, params.version)) or None,
             "needs": lacking_functions(params),
         },
@@ -70,12 +71,16 @@ def scenario_table(params: Params, source: str) -> dict[str, Any]:
 
 def _start(params: Params, source: str) -> dict[str, str]:
     density = np.nan_to_num(params.by_species("initial_n"))
-    mass = density * params.w**2
-    stray = (mass * ~params.lives).sum(axis=1) > _WORTH_A_WORD * mass.sum(axis=1)
-    if stray.any():
-        names = ", ".join(np.array(params.names)[stray])
+    mass, born = density * params.w**2, np.logical_or.accumulate(params.lives, axis=1)
+    early = (mass * ~born).sum(axis=1) > _WORTH_A_WORD * mass.sum(axis=1)
+    if early.any():
+        names = ", ".join(np.array(params.names)[early])
+        warn(f"{source}: the saved state has {names} smaller than their eggs. Those are dropped.")
+    late = (mass * born * ~params.lives).sum(axis=1) > _WORTH_A_WORD * mass.sum(axis=1)
+    if late.any() and params.version < (3,):
+        names = ", ".join(np.array(params.names)[late])
         warn(
-            f"{source}: the saved state has {names} outside w_min to w_max. Those fish are dropped "
-            "at once; mizer 3 drops them after one step."
+            f"{source}: the saved state has {names} past w_max. They last one step, as in mizer 3; "
+            "the mizer that saved them would keep them."
         )
-    return packed(params.w, dict(zip(params.names, density * params.lives, strict=True)))
+    return packed(params.w, dict(zip(params.names, density * born, strict=True)))

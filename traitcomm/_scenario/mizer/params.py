@@ -64,8 +64,9 @@ class Params:
         values[
             (values < 0) & (values > -_ROUNDING * np.max(values[np.isfinite(values)], initial=0))
         ] = 0
-        require_not_negative(name, values[self.lives])
-        return np.where(values >= 0, values, np.nan)
+        size = np.abs(values) if name == "mu_b" else values
+        require_not_negative(name, size[self.lives])
+        return np.where((size >= 0) & (self.lives | (size < np.inf)), values, np.nan)
 
     def function(self, slot: str) -> dict[str, str]:
         """The names of the R functions in a list of them."""

@@ -13,7 +13,7 @@ from pydantic import Field
 from traitcomm._biology.species import COLUMNS_OF, SHARES
 from traitcomm._errors import suggest, warn
 from traitcomm._files.names import find_name
-from traitcomm._scenario.size_tables import Packed, TableBySize, unpacked
+from traitcomm._scenario.size_tables import Packed, SignedTableBySize, TableBySize, unpacked
 from traitcomm._scenario.species.columns import BIOLOGY, FISHING, KERNELS, UNLIMITED
 from traitcomm._scenario.species.food_web import FoodWeb
 from traitcomm._scenario.species.rows import checked_values
@@ -38,7 +38,7 @@ class Arrays(Strict):
     clearance: TableBySize = _table("Search volume (m³/year)")
     max_intake: TableBySize = _table("Maximum intake (g/year); `Inf` is no satiation")
     metabolism: TableBySize = _table("Metabolism (g/year)")
-    background_mortality: TableBySize = _table("External mortality (1/year)")
+    background_mortality: SignedTableBySize = _table("External mortality (1/year)")
     external_food: TableBySize = _table("Food encountered outside the model (g/year)")
     diffusion: TableBySize = _table("Diffusion in size (g²/year)")
     maturity: TableBySize = _table("Share that is mature")

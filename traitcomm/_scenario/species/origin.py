@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from traitcomm._errors import suggest
-from traitcomm._scenario.strict import BadKey, Strict
+from traitcomm._scenario.strict import BadKey, Positive, Strict
 
 
 def _listed(given: Any) -> Any:
@@ -17,6 +17,13 @@ class MizerOrigin(Strict):
     version: str | None = Field(None, description="The mizer that saved it, if the file says")
     needs: dict[str, str] = Field(
         default_factory=dict, description="R functions that traitcomm lacks, each with its role"
+    )
+    fourier: bool = Field(
+        False, description="Let kernels wrap round the grid, as they do in mizer's Fourier sums"
+    )
+    largest_killed: dict[str, Positive] = Field(
+        default_factory=dict,
+        description="With `fourier`, where a species' `ft_mask` ends (g). Default: its `w_max`",
     )
     leave_out: Annotated[tuple[str, ...], BeforeValidator(_listed)] = Field(
         (), description="Those to run without. A rate is then mizer's usual one; a component goes"

@@ -256,6 +256,10 @@ class SpeciesScenario(Scenario):
     def _check_further_terms(self) -> Self:
         species, arrays = self.web.species, self.arrays
         if self.mizer:
+            for name in self.mizer.largest_killed.keys() - species.keys():
+                raise BadKey(
+                    ("mizer", "largest_killed", name), f"unknown species. {suggest(name, species)}"
+                )
             require_functions(self.mizer)
         if arrays:
             basis_needed(arrays, self.web, self._resources)

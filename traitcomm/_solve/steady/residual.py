@@ -14,7 +14,9 @@ def residual(engine: Engine) -> float:
     """The largest ∫ |∂N/∂t| w dw / ∫ N w dw among the groups and the resource, in 1/year."""
     fish, resource = time_derivatives(engine)
     w, mass = engine["w"], engine["resource_mass"]
-    change = np.append(np.abs(fish) @ w, np.abs(resource) @ mass)
+    # A balanced resource may turn over 1e8 times a year, which shows the last bit of its density.
+    rounding = np.spacing(engine["resource"]) * engine["regrowth"]
+    change = np.append(np.abs(fish) @ w, np.maximum(np.abs(resource) - 2 * rounding, 0) @ mass)
     biomass = np.append(engine["numbers"] @ w, engine["resource"] @ mass)
     amount = engine["components"]
     change = np.append(change, np.abs(engine["component_gain"] - engine["component_loss"] * amount))
