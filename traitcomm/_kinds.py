@@ -99,6 +99,7 @@ KINDS = {
     "evaluation": Kind("Strategy evaluation", "_studies.evaluation.summary", "_management"),
     "convergence": Kind("Numerical error", "_studies.convergence.summary", "_convergence"),
     "calibration": Kind("Calibration", "_studies.calibration.summary", "_calibration"),
+    "fit": Kind("Fit", "_studies.fit.summary", "_fit"),
     "stock": Kind("Stock analysis", "population._stock.summary", "_stock"),
     "growth": Kind("Growth curves", None, "_stock"),
     "offspring": Kind("Evolution of offspring size", "population._stock.summary", "_offspring"),

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import traitcomm as tc
+from traitcomm._cli.draws import DrawsOption, SamplesOption
 from traitcomm._cli.job import Job
 from traitcomm._cli.options import (
     ScenarioArgument,
@@ -26,8 +27,12 @@ def msy(
         float | None, typer.Option(metavar="F", help="End of the curve. Default: past the peak.")
     ] = None,
     points: Annotated[int, typer.Option(metavar="N", help="Efforts on the curve.")] = 41,
+    draws: DrawsOption = None,
+    samples: SamplesOption = None,
 ) -> None:
     """Trace yield against effort, with Fmsy and the efforts at which groups collapse."""
+    from traitcomm._scenario.draws import fit_in
+
     scenario = job.scenario(source)
     with progress_bar("Tracing the curve") as progress:
         curve = tc.msy(
@@ -36,6 +41,8 @@ def msy(
             group=group,
             max_effort=max_effort,
             points=points,
+            draws=draws or fit_in(source),
+            samples=samples,
             progress=progress,
         )
     job.finish(curve)

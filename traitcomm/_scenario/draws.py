@@ -39,13 +39,18 @@ def some_draws(source: Any, count: int | None = None) -> Draws:
     return [rows[number * len(rows) // count] for number in range(count)]
 
 
-def own_draws(source: Any) -> dict[str, Any]:
-    """If a scenario is taken from a fit, the override that sweeps its draws."""
+def fit_in(source: Any) -> Any:
+    """The fit that a source is or names, if it is one and has draws."""
     if isinstance(source, str | os.PathLike) and is_netcdf(Path(source)):
         from traitcomm._files.netcdf import open_result
 
         source = open_result(source)
-    return {"sweep.draws": source} if "posterior" in getattr(source, "data_vars", ()) else {}
+    return source if "posterior" in getattr(source, "data_vars", ()) else None
+
+
+def own_draws(source: Any) -> dict[str, Any]:
+    """If a scenario is taken from a fit, the override that sweeps its draws."""
+    return {} if (fit := fit_in(source)) is None else {"sweep.draws": fit}
 
 
 def _of_fit(fit: Any) -> Draws:

@@ -13,7 +13,8 @@ from traitcomm._scenario.series import is_table
 from traitcomm._scenario.strict import BadKey, NonNegative, Positive, Strict, blaming, validate
 from traitcomm._scenario.sweep_values import Distribution
 
-QUANTITIES = ("catch", "biomass", "ssb")
+QUANTITIES = ("catch", "landings", "biomass", "ssb")
+TAKEN = QUANTITIES[:2]  # during a year; the others are seen at its start
 
 
 def _names(given: Any) -> Any:
@@ -42,7 +43,7 @@ class Observations(Strict):
         min_length=1,
         description="A row for each year and a column for each group, or the long form",
     )
-    quantity: Literal["catch", "biomass", "ssb"] = Field(
+    quantity: Literal["catch", "landings", "biomass", "ssb"] = Field(
         description="What was observed. Default: the table's name"
     )
     unit: str | None = Field(
@@ -60,7 +61,7 @@ class Observations(Strict):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.cutoff and self.quantity == "catch":
+        if self.cutoff and self.quantity in TAKEN:
             raise BadKey("cutoff", "is for biomass and SSB; the gears say which sizes are caught")
         return self
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from traitcomm._errors import InputError, warn
 from traitcomm._files.names import narrow, tidy
-from traitcomm._files.text import read_text
+from traitcomm._files.text import is_netcdf, read_text
 from traitcomm._limits import MAX_EXTENDS_DEPTH, MAX_NESTING
 from traitcomm._scenario.examples import FOLDER, locate
 from traitcomm._scenario.keys import existing_key
@@ -44,6 +44,10 @@ def read_chain(source: str) -> list[tuple[str, dict[str, Any]]]:
             from traitcomm._scenario.mizer.model import read_model
 
             table = read_model(paths[-1], member)
+        elif is_netcdf(paths[-1]):
+            from traitcomm._scenario.loading import layers_of  # late, since it imports this
+
+            table = layers_of(paths[-1]).data
         else:
             table = _read_toml(paths[-1])
         tables.append(table)

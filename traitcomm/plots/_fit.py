@@ -18,7 +18,7 @@ from traitcomm.plots._axes import log_x_axis, log_y_axis, with_units
 from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, literal, prepared
 
 _BLUE, _RED = CATEGORY_COLOURS[:2]
-_QUANTITIES = {"catch": "Catch", "biomass": "Biomass", "ssb": "SSB"}
+_QUANTITIES = {"catch": "Catch", "landings": "Landings", "biomass": "Biomass", "ssb": "SSB"}
 _MOST_SERIES, _MOST_KEYS = 36, 60
 _NARROW = 0.1  # of the prior's width, below which the axis closes in on the posterior
 
@@ -123,12 +123,12 @@ def figure(result: xr.Dataset) -> Figure:
     heights = (2.4 * rows[0] + 0.4, 1.4 + 0.19 * series.size, 1.4 * rows[1] + 0.5)
     whole = Figure(figsize=(12, sum(heights) + 0.6), layout="constrained")
     whole.suptitle(literal(f"{result.attrs.get('title', ''):.120}"))
-    top, middle, bottom = whole.subfigures(3, height_ratios=heights)
+    top, middle, bottom = whole.subfigures(3, height_ratios=heights, squeeze=False).flat
     for part, panel, names, shape, count in (
         (top, fit_series, series, (rows[0], columns[0]), result.sizes["series"]),
         (bottom, prior_and_posterior, keys, (rows[1], columns[1]), result.sizes["parameter"]),
     ):
-        legend = {}
+        legend: dict[str, Any] = {}
         for place, name in enumerate(names, start=1):
             ax = panel(result, name, part.add_subplot(*shape, place), key=False)
             legend |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))

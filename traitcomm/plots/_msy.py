@@ -19,6 +19,10 @@ def community_yield(curve: xr.Dataset, *, key: bool = True, ax: Axes | None = No
     draw_groups(ax, curve, effort, curve.group_yield.transpose("group", "effort").values)
     ax.plot(effort, curve.total_yield.values, color="black", linewidth=1.8, label="Total")
     top = np.nanmax(curve.total_yield.values)
+    if "total_yield_band" in curve:
+        low, _, high = curve.total_yield_band.values
+        ax.fill_between(effort, low, high, color="black", alpha=0.15, lw=0, label="90% of draws")
+        top = np.nanmax([top, *high])
     if "mean_yield" in curve:
         means = curve.mean_yield.where(~(curve.eigenvalue_real < 0))
         if means.notnull().any():

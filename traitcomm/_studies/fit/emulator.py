@@ -116,7 +116,7 @@ def _adam(
         for whole in (flat, slope)
     )
     y, targets, weight = (values.astype(np.float32) for values in (y, targets, weight**2))
-    width, ones = second.shape[1], np.ones((_BATCH, 1), np.float32)
+    width, ones = len(second) - 1, np.ones((_BATCH, 1), np.float32)
     for step, rows in enumerate(random.integers(len(y), size=(steps, _BATCH)), start=1):
         inputs = y[rows]
         hidden, first_slopes = _layer(inputs, first)

@@ -36,8 +36,9 @@ class ErrorModel:
         )  # fmt: skip
 
     def room(self) -> kernels.Sums:
-        shapes = (self.tables.level_precision.shape, *[self.tables.log_weight.shape] * 2)
-        return kernels.Sums(*map(np.zeros, (*shapes, self._series.size)))
+        level, weight = self.tables.level_precision, self.tables.log_weight
+        scale, chance = np.zeros((2, *weight.shape))
+        return kernels.Sums(np.zeros_like(level), scale, chance, np.zeros(self._series.size))
 
     def log_likelihood(self, misses: FloatArray, sums: kernels.Sums | None = None) -> float:
         """Minus infinity for a trial that failed."""

@@ -17,7 +17,7 @@ from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress, integrate
 from traitcomm._studies.fit.errors import ErrorModel
 from traitcomm._studies.fit.priors import priors_of
-from traitcomm._studies.fit.series import History
+from traitcomm._studies.fit.series import History, recorded
 from traitcomm._studies.tasks.outcome import cause_of
 
 _LEAST = 1e-300  # stands in for a stock that has died out, so that its logarithm is finite
@@ -80,7 +80,7 @@ class Problem:
         yearly = round(1 / line.dt)
         steps = min(round(history.years[-1] + 1 - line.start) * yearly, line.steps)
         line = dataclasses.replace(line, years=steps * line.dt, steps=steps, steps_per_save=yearly)
-        names = {"catch" if one.quantity == "catch" else "abundance" for one in history.series}
+        names = {recorded(series, model) for series in history.series}
         record = integrate(started_engine(scenario, model), line, progress, sorted(names))
         return history.modelled(model, record, line.start)
 

@@ -7,6 +7,7 @@ import xarray as xr
 
 from traitcomm._arrays import FloatArray
 from traitcomm._results.variables import described
+from traitcomm._scenario.fit import TAKEN
 from traitcomm._scenario.schema import Scenario
 from traitcomm._studies.fit.diagnostics import effective_size, r_hat
 from traitcomm._studies.fit.hindcast import hindcast_variables
@@ -31,9 +32,7 @@ def _ratio(dims: Any, values: Any, long_name: str) -> xr.Variable:
 def coordinates(problem: Problem, scenario: Scenario) -> Variables:
     series, keys = problem.history.series, problem.priors.keys
     units = [key_coordinate(scenario, key, "key", [0.0]).attrs["units"] for key in keys]
-    per_year = {
-        one.name: " year-1" * (one.quantity == "catch" and one.unit != "1") for one in series
-    }
+    per_year = {one.name: " year-1" * (one.quantity in TAKEN and one.unit != "1") for one in series}
     laws = [law.model_dump_json(exclude_none=True) for law in problem.priors.laws]
     return {
         "parameter": _ratio("parameter", keys, "fitted key"),

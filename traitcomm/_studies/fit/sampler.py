@@ -17,7 +17,7 @@ from traitcomm._studies.fit.walk import Guide, State, log_posterior, states_of, 
 from traitcomm._studies.fit.work import Work
 
 _WALKERS = 16
-_LEAST_ROUNDS, _MOST_ROUNDS = 3, 12
+_MOST_ROUNDS = 12
 _GOOD_ENOUGH = 0.8  # of far steps accepted
 _HEAT = 0.7
 _COOLING_STEPS = 20
@@ -96,12 +96,14 @@ class _School:
         self._random = np.random.default_rng([problem.section.seed, 3])
         self._z, self._misses, self._densities = list[FloatArray](), list[Any](), list[float]()
         self._guide = Guide({}, np.zeros(0), step=0.3)
-        self._spread = np.eye(problem.priors.size)
+        self._spread: FloatArray = np.eye(problem.priors.size)
         self.counts = np.zeros(4)  # as `walk` gives them
 
     def warm_up(self, optima: list[Optimum]) -> list[State]:
         """Rounds of learning and walking, until the model accepts most of what is proposed."""
         walkers, steps = self._spread_out(optima), _round_steps(self._problem)
+        # Longer chains go further into the tails, which the emulator must then know.
+        least = min(self._problem.section.draws / 100, 4)
         for number in range(1, _MOST_ROUNDS + 1):
             walkers, self.counts = self._without_strays(walkers), np.zeros(4)
             self.learn(walkers)
@@ -109,7 +111,7 @@ class _School:
             far, leaps = self.counts[::2] / np.maximum(self.counts[1::2], 1)
             step = min(self._guide.step * math.exp(1.5 * (leaps - _LEAPS_TAKEN)), 1.2)
             self._guide = dataclasses.replace(self._guide, step=step)
-            if number >= _LEAST_ROUNDS and far > _GOOD_ENOUGH:
+            if number >= least and far > _GOOD_ENOUGH:
                 break
         self.learn(walkers)
         return self._without_strays(walkers)

@@ -12,7 +12,7 @@ from traitcomm._errors import InputError, suggest, warn
 from traitcomm._files.names import find_name, loose
 from traitcomm._model.model import Model
 from traitcomm._results.reopen import weight_label
-from traitcomm._scenario.fit import FitSection, Observations, ObservedSeries
+from traitcomm._scenario.fit import TAKEN, FitSection, Observations, ObservedSeries
 from traitcomm._scenario.timeline import Timeline
 from traitcomm._solve.stepping import Record
 
@@ -50,7 +50,10 @@ class History:
         observed = sorted({year for series in self.series for year in series.values})
         self.years = np.arange(observed[0], observed[-1] + 1)
         self.values = np.array(
-            [[series.values.get(year, np.nan) for year in self.years] for series in self.series]
+            [
+                [series.values.get(year, np.nan) for year in self.years.tolist()]
+                for series in self.series
+            ]
         )
         self.relative = np.array([series.unit == "1" for series in self.series])
         self.held_out = self.years > self.years[-1] - section.holdout
@@ -70,8 +73,8 @@ class History:
         saves, grid, found = self.years - round(start), model.grid, []
         for series in self.series:
             groups = slice(None) if series.position is None else [series.position]
-            if series.quantity == "catch":
-                by_save = record["catch"][1:, groups].sum(axis=1)
+            if series.quantity in TAKEN:
+                by_save = record[recorded(series, model)][1:, groups].sum(axis=1)
             else:
                 counted = grid.w * grid.dw * _counted(model, series.cutoff)
                 mature = model.groups.maturity[groups] if series.quantity == "ssb" else 1.0
@@ -79,6 +82,13 @@ class History:
             # A stock may be seen at the run's last moment, which starts no year of catch.
             found.append(np.append(by_save, np.nan)[saves] / _GRAMS.get(series.unit, 1.0))
         return np.array(found)
+
+
+def recorded(series: Series, model: Model) -> str:
+    """The name in a record that the series comes from. With no discards, all is landed."""
+    if series.quantity not in TAKEN:
+        return "abundance"
+    return "catch" if model.landed_share is None else series.quantity
 
 
 def _counted(model: Model, cutoff: float) -> FloatArray:
@@ -134,7 +144,7 @@ def _matched(
 
 def _check_years(place: str, given: ObservedSeries, quantity: str, timeline: Timeline) -> None:
     start, end = timeline.start, timeline.start + timeline.years
-    last = end - (quantity == "catch")
+    last = end - (quantity in TAKEN)
     if outside := [year for year in given.years if not start <= year <= last + 1e-9]:
         years = str(outside[0]) + f" (and {len(outside) - 1} more)" * (len(outside) > 1)
         raise InputError(

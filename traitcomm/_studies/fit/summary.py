@@ -23,7 +23,9 @@ def summary_tables(fit: xr.Dataset) -> list[Table]:
 
 def summary_values(fit: xr.Dataset) -> dict[str, Any]:
     """For JSON: all but the draws, and the values by year."""
-    brief = {n: v for n, v in fit.variables.items() if not {"chain", "draw", "year"} & set(v.dims)}
+    brief = {
+        str(n): v for n, v in fit.variables.items() if not {"chain", "draw", "year"} & set(v.dims)
+    }
     said = {"remarks": remarks(fit), "unsettled": fit.parameter[fit.width > UNSETTLED]}
     return {"title": fit.attrs.get("title", ""), **brief, **said}
 
@@ -71,7 +73,7 @@ def _caveats(fit: xr.Dataset) -> Iterator[str]:
             f"{_failed(fit):.0%} of the trials failed, and such values count as impossible. The "
             f"first: {fit.attrs['failure']}"
         )
-    if (far := np.abs(_fitted(fit)).median("year") > np.log(_FAR_OFF)).any():
+    if (far := abs(_fitted(fit)).median("year") > np.log(_FAR_OFF)).any():
         yield (
             f"The best fit misses these by more than {_FAR_OFF:g} times: "
             f"{_listed(fit.series.values[far.values], 4)}. Check their units, and the priors."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray
+from traitcomm._arrays import BoolArray, FloatArray, IntArray
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.fit import kernels
 from traitcomm._studies.fit.emulator import network
@@ -60,12 +60,12 @@ def walk(
     to_y = np.linalg.inv(net.spread)
     density, tried, at = log_posterior(problem, state, guide.heat), list[State](), [-1]
     counts = np.zeros(4)  # far steps and Hamiltonian moves: taken, and tried
-    for moves in random.choice(_MOVES, steps, p=_MOVE_SHARES):
+    for moves in random.choice(_MOVES, steps, p=_MOVE_SHARES).tolist():
         if moves:
-            is_jump = random.random(moves) > _HAMILTONIAN_SHARE
+            is_jump: BoolArray = random.random(moves) > _HAMILTONIAN_SHARE
             lengths = guide.step * np.exp(random.uniform(-1.2, 0.4, moves)) * ~is_jump
             longest = min(int(3 / guide.step) + 1, _MOST_LEAPS)
-            leaps = random.integers(1, longest + 1, moves) * ~is_jump
+            leaps: IntArray = random.integers(1, longest + 1, moves) * ~is_jump
             jumps, momenta = _jumps(guide, moves, random) @ to_y, random.normal(size=(moves, size))
             pushes, bars = np.where(is_jump[:, None], jumps, momenta), np.log(random.random(moves))
             y = (state.z - net.centre) @ to_y

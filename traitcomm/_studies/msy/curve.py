@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from traitcomm._results.variables import described, standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._solve.progress import parts
 from traitcomm._solve.stepping import Progress
+from traitcomm._studies.bands import draws_for, with_bands
+from traitcomm._studies.msy.drawn import drawn_curve
 from traitcomm._studies.msy.fishery import Fishery, Point
 from traitcomm._studies.msy.search import Search
 from traitcomm._studies.msy.stability import growth_rates
@@ -33,15 +36,19 @@ def msy(
     group: str | int | None = None,
     max_effort: float | None = None,
     points: int = 41,
+    draws: Any = None,
+    samples: int | None = None,
     progress: Progress | None = None,
 ) -> xr.Dataset:
     """Steady yield against effort, with Fmsy and the effort at which each group collapses.
 
     `gear` varies one gear and `group` the fishing on one group; other fishing stays as it is. With
     neither, all gears vary together. Without `max_effort` the curve goes on until yield has halved
-    from its peak. A reference point that does not exist within the curve is NaN.
+    from its peak. A reference point that does not exist within the curve is NaN. A fit, as the
+    scenario or as `draws`, adds bands from `samples` of its draws.
     """
-    scenario = load_scenario(scenario)
+    source, scenario = scenario, load_scenario(scenario)
+    drawn = draws_for([scenario], source, draws, samples)
     if max_effort is not None and not 0 < max_effort < 1e100:
         raise InputError(f"max_effort: must be a number above 0, not {max_effort:g}.")
     if not 3 <= points <= MAX_POINTS:
@@ -49,7 +56,9 @@ def msy(
     scenario, accuracy = within_tolerance(scenario, steady=True)
     fishery = Fishery(scenario, gear, group)
     groups = fishery.model.groups.w_inf.size
-    tracing, checking, averaging, searching = parts(progress, 3, 3, 1, 1)
+    tracing, checking, averaging, searching, drawing = parts(
+        progress, 3, 3, 1, 1, len(drawn[0]) if drawn else 0
+    )
     unfished = fishery.at(0.0, others=0.0)
     tried = _trace(fishery, max_effort, points, tracing)
     curve = {effort: point for effort, point in tried.items() if point}
@@ -93,12 +102,14 @@ def msy(
         "unfished_ssb": described("group", unfished.ssb, "SSB without any fishing", "g m-3"),
     }
     label = "fishing effort" if units != "1" else "factor on the effort of all gears"
-    return xr.Dataset(
+    result = xr.Dataset(
         found,
         {"effort": described("effort", list(tried), label, units)}
         | group_coordinates(fishery.model),
         attributes("msy", scenario) | {"target": fishery.target} | accuracy,
     )
+    study = partial(drawn_curve, gear, group, list(tried))
+    return with_bands(result, study, [scenario], drawn, drawing) if drawn else result
 
 
 def _trace(

@@ -8,13 +8,14 @@ import xarray as xr
 from traitcomm._display import Table, heading
 from traitcomm._results.reopen import group_heading, group_labels
 from traitcomm._scenario.overrides import listed
+from traitcomm._studies.bands import band_caption, band_text
 from traitcomm._studies.msy.search import PRECISION
 
 _MOST_ROWS = 10
 
 
 def summary_tables(curve: xr.Dataset) -> list[Table]:
-    return [_overall(curve), _by_group(curve), *_mean_yields(curve)]
+    return [_overall(curve), *_bands(curve), _by_group(curve), *_mean_yields(curve)]
 
 
 def remarks(curve: xr.Dataset) -> list[str]:
@@ -58,6 +59,15 @@ def _overall(curve: xr.Dataset) -> Table:
             rows.append((label, _spans(curve.effort.values, where.values)))
     varied = "factor on" if curve.effort.attrs["units"] == "1" else "effort of"
     return f"Steady yield against the {varied} {curve.attrs['target']}", ("Quantity", "Value"), rows
+
+
+def _bands(curve: xr.Dataset) -> list[Table]:
+    if "fmsy_band" not in curve:
+        return []
+    named = (("Fmsy", curve.fmsy_band), ("MSY", curve.msy_band))
+    rows = [(heading(band, name), band_text(band)) for name, band in named]
+    beyond = "; - is beyond the curve" * bool(curve.fmsy_band.isnull().any())
+    return [(f"The peak {band_caption(curve)}{beyond}", ("Quantity", "Value"), rows)]
 
 
 def _by_group(curve: xr.Dataset) -> Table:

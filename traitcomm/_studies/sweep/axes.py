@@ -77,7 +77,7 @@ def plan_design(
 ) -> Design:
     """`base` is the input that is varied, and `taken` the names that no swept key may have."""
     _check_size(where, section, most_members)
-    swept, draws = set(map(loose, section.swept)), section.draws or [{}]
+    swept, draws = set(map(loose, section.swept)), section.draws or (dict[str, float](),)
     drawn = {key: [row[key] for row in draws] for key in draws[0] if loose(key) not in swept}
     names = short_names([*section.swept, *drawn], taken)
 
