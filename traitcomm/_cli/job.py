@@ -10,7 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import traitcomm as tc
-from traitcomm._cli.options import JsonOption, OutputOption, PlotOption, SetOption, overrides_from
+from traitcomm._cli.options import (
+    ExtensionsOption,
+    JsonOption,
+    OutputOption,
+    PlotOption,
+    SetOption,
+    overrides_from,
+)
 from traitcomm._cli.printing import print_aside, print_json, print_tables, print_text
 from traitcomm._errors import InputError
 from traitcomm._files.atomic import check_writable
@@ -69,9 +76,10 @@ class Job:
         plot: PlotOption = None,
         assignments: SetOption = None,
         as_json: JsonOption = False,
+        extensions: ExtensionsOption = None,
     ) -> None:
         self.outputs, self.as_json = Outputs(output, plot), as_json
-        self.overrides = overrides_from(assignments)
+        self.overrides = overrides_from(assignments, extensions)
 
     def scenario(self, source: str) -> tc.Scenario:
         return tc.load_scenario(source, self.overrides)

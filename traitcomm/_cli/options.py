@@ -27,6 +27,12 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key; may be repeated."),
 ]
+ExtensionsOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--extensions", metavar="FILE.py", help="Run this Python file, and use its extensions."
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 SteadyOption = Annotated[
     bool, typer.Option("--steady", help="Take a scenario's steady state, instead of running it.")
@@ -37,7 +43,14 @@ TimeOption = Annotated[
 ]
 
 
-def overrides_from(assignments: list[str] | None) -> dict[str, Any]:
+def overrides_from(
+    assignments: list[str] | None, extensions: list[Path] | None = None
+) -> dict[str, Any]:
     from traitcomm._scenario.keys import parse_assignments
 
-    return parse_assignments(assignments or ())
+    overrides = parse_assignments(assignments or ())
+    if not extensions:
+        return overrides
+    from traitcomm._scenario.extensions.passing import with_code
+
+    return with_code(overrides, extensions)

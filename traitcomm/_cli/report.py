@@ -5,11 +5,13 @@ from typing import Annotated
 
 from traitcomm._cli.job import announce
 from traitcomm._cli.options import (
+    ExtensionsOption,
     ResultArgument,
     SetOption,
     SteadyOption,
     TimeOption,
     output_option,
+    overrides_from,
 )
 from traitcomm._cli.sources import any_result, named_after
 
@@ -22,6 +24,7 @@ def report(
     assignments: SetOption = None,
     time: TimeOption = None,
     steady: SteadyOption = False,
+    extensions: ExtensionsOption = None,
 ) -> None:
     """Write a result as one self-contained web page.
 
@@ -32,5 +35,5 @@ def report(
 
     page = output or named_after(source, ".html")
     _report.check_page_path(page)
-    _report.report(any_result(source, assignments, time, steady), page)
+    _report.report(any_result(source, overrides_from(assignments, extensions), time, steady), page)
     announce(page)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from traitcomm._cli.job import announce
 from traitcomm._cli.options import (
+    ExtensionsOption,
     JsonOption,
     ScenarioArgument,
     SetOption,
@@ -24,6 +25,7 @@ def show(
     ] = None,
     assignments: SetOption = None,
     as_json: JsonOption = False,
+    extensions: ExtensionsOption = None,
 ) -> None:
     """Print every resolved and derived value of a scenario."""
     import tomli_w
@@ -32,7 +34,7 @@ def show(
         if output.suffix.lower() != ".toml":
             raise InputError(f"{output}: `show` writes a scenario, so the name must end in .toml.")
         check_writable(output)
-    whole, description, tables = _resolve(source, overrides_from(assignments))
+    whole, description, tables = _resolve(source, overrides_from(assignments, extensions))
     if output is not None:
         write_text(output, tomli_w.dumps(whole))
         announce(output)

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import traitcomm as tc
-from traitcomm._cli.options import overrides_from
 from traitcomm._cli.printing import progress_bar
 from traitcomm._errors import InputError, warn
 from traitcomm._files.text import is_netcdf
@@ -29,6 +28,10 @@ class Source:
         if not is_netcdf(Path(name)):
             return cls(tc.load_scenario(name, overrides), steady)
         result = tc.open_result(name)
+        if "extensions" in overrides:
+            from traitcomm._scenario.extensions.recording import with_code_alone
+
+            result, overrides = with_code_alone(result, overrides)
         was_steady = result.attrs["kind"] == "steady"
         if overrides or (steady and not was_steady):
             return cls(tc.load_scenario(result, overrides), steady or was_steady)
@@ -55,10 +58,10 @@ def check_time(time: float | None, *sources: Source) -> None:
 
 
 def any_result(
-    name: str, assignments: list[str] | None, time: float | None, steady: bool
+    name: str, overrides: dict[str, Any], time: float | None, steady: bool
 ) -> xr.Dataset:
     """What `plot` and `report` show: a result of any kind, and of a run the part up to `time`."""
-    source = Source.read(name, overrides_from(assignments), steady)
+    source = Source.read(name, overrides, steady)
     check_time(time, source)
 
     from traitcomm._results.reopen import check_state, state_at

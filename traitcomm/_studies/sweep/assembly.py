@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._errors import NumericalError
+from traitcomm._results.components import variable
 from traitcomm._results.dataset import attributes
 from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.variables import described, standard
@@ -74,7 +75,9 @@ def assemble(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> xr.D
 
     axes, good = tuple(axis.name for axis in design.axes), (status == OK).reshape(design.shape)
     variables = {
-        name: _variable(name, axes + frame.dims[name], rows.reshape(design.shape + rows.shape[1:]))
+        name: _variable(
+            scenario, name, axes + frame.dims[name], rows.reshape(design.shape + rows.shape[1:])
+        )
         for name, rows in arrays.items()
     }
     coordinates = design.coordinates
@@ -99,10 +102,10 @@ def assemble(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> xr.D
     return xr.Dataset(variables, coordinates, attributes("sweep", scenario))
 
 
-def _variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
+def _variable(scenario: Scenario, name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
     if name in STABILITY:
         return xr.Variable(dims, values, stability_variables(np.zeros(0, complex))[name].attrs)
-    return standard(name, dims, values)
+    return variable(scenario, name, dims, values)
 
 
 def _without_repeats(coordinate: xr.Variable, good: Any) -> xr.Variable:
