@@ -96,9 +96,9 @@ def assemble(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> xr.D
     }
     for dim, cell in _CELLS.items():
         if dim in coordinates and coordinates[dim].ndim > 1:
-            for variable in (*variables.values(), *coordinates.values()):
-                if dim in variable.dims:
-                    variable.dims = tuple(cell if own == dim else own for own in variable.dims)
+            for each in (*variables.values(), *coordinates.values()):
+                if dim in each.dims:
+                    each.dims = tuple(cell if own == dim else own for own in each.dims)
     return xr.Dataset(variables, coordinates, attributes("sweep", scenario))
 
 
