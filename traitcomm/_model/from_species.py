@@ -154,9 +154,7 @@ def _terms(scenario: SpeciesScenario, traits: Traits, tables: Tables) -> dict[st
     if traits["E_ext"].any() or tables.arrays.external_food:
         terms["external_food"] = tables.rate("external_food", traits, w)
     if scenario.mizer and scenario.mizer.fourier:
-        ends = scenario.mizer.largest_killed
-        masks = [w < ends.get(name, own["w_max"]) for name, own in scenario.web.species.items()]
-        terms["lethality"] = np.array(masks, dtype=float)
+        terms["lethality"] = (w < traits["w_max"]).astype(float)
     if scenario._diffuses:
         terms["external_diffusion"] = tables.rate("diffusion", traits, w)
     if traits["predation_diffusion"].any():

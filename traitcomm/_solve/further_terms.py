@@ -56,11 +56,17 @@ def diffusing(engine: Engine, to_food: Calls) -> Calls:
     return [weighting, *to_food, diffusion.diffuse_by_meals()]
 
 
-def clearing(engine: Engine) -> Calls:
+def has_strays(model: Model) -> bool:
     """A saved state may have fish past their last cell. As in mizer, they last for one step."""
-    lives = np.arange(engine["cells"]) < engine["reach"][:, None]
-    if not engine.model.start.abundance[~lives].any():
+    return bool(
+        model.start.abundance[np.arange(model.grid.size) > model.groups.last_cell[:, None]].any()
+    )
+
+
+def clearing(engine: Engine) -> Calls:
+    if not has_strays(engine.model):
         return []
+    lives = np.arange(engine["cells"]) < engine["reach"][:, None]
     kept = padded_rows(lives.astype(float))
     return [products.multiply(first=kept, second="numbers", product="numbers", rows=len(kept))]
 

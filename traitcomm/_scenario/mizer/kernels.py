@@ -23,7 +23,7 @@ def kernel_columns(
 ) -> tuple[list[dict[str, Any]], dict[str, Any], dict[str, Any]]:
     """Each species' kernel columns, the `arrays` of those that have a table, and `mizer` keys."""
     w, w_full, count = params.w, params.w_full, len(params.names)
-    ratios, whole, sums = w_full / w_full[0], {}, {}
+    ratios, whole, wraps = w_full / w_full[0], {}, False
     saved = params.slot("pred_kernel")
     transformed = params.slot("ft_pred_kernel_e").array
     in_use = "comment" in saved.attributes or transformed.size <= 1 or not params.version
@@ -41,14 +41,18 @@ def kernel_columns(
             )
         by_ratio = np.fft.ifft(transformed).real
         by_ratio[by_ratio < _NOISE * by_ratio.max(axis=1, keepdims=True)] = 0
-        sums = _fourier_keys(params, by_ratio, source)
+        wraps = _wraps(params, by_ratio, source)
     rows, tabled = [], {}
     for name, stored, row in zip(params.names, params.rows, by_ratio, strict=True):
         fitting = None if name in whole else _fitting_formula(stored, np.log(ratios), row)
         rows.append(fitting or usable(stored, ("beta", "sigma"), BIOLOGY))
         if fitting is None and name not in whole:
             tabled[name] = row
-    return rows, {"full_kernel": whole, "kernel": packed(ratios, tabled) if tabled else None}, sums
+    return (
+        rows,
+        {"full_kernel": whole, "kernel": packed(ratios, tabled) if tabled else None},
+        {"fourier": wraps},
+    )
 
 
 def _fitting_formula(stored: dict[str, Any], x: FloatArray, row: FloatArray) -> Any:
@@ -63,11 +67,8 @@ def _fitting_formula(stored: dict[str, Any], x: FloatArray, row: FloatArray) -> 
     return None
 
 
-def _fourier_keys(params: Params, by_ratio: FloatArray, source: str) -> dict[str, Any]:
-    """mizer's Fourier sums wrap round the grid, and mask predation on large prey to make up for it.
-
-    Both are followed only where they can be felt.
-    """
+def _wraps(params: Params, by_ratio: FloatArray, source: str) -> bool:
+    """Whether it can be felt that mizer's Fourier sums wrap round the grid."""
     w, peak = params.w, by_ratio.max(axis=1, keepdims=True)
     for_risk = params.slot("ft_pred_kernel_p").array
     if for_risk.shape == by_ratio.shape:
@@ -77,11 +78,4 @@ def _fourier_keys(params: Params, by_ratio: FloatArray, source: str) -> dict[str
                 f"{source}: ft_pred_kernel_p is not the kernel of ft_pred_kernel_e, which is used "
                 "here for both food and predation. Results will differ from mizer's."
             )
-    mask, stale = params.slot("ft_mask").array, {}
-    if mask.shape == by_ratio.shape:
-        for name, row, kept in zip(params.names, params.rows, mask[:, -w.size :], strict=True):
-            usual = w < row.get("w_max", row.get("w_inf", np.inf))
-            if not np.array_equal(usual, kept):
-                stale[name] = float(w[max(int(kept.sum()) - 1, 0)] * params.half_cell)
-    wraps = (by_ratio[:, 1 - w.size :] > _WRAPS * peak).any()
-    return {"fourier": True, "largest_killed": stale} if wraps or stale else {}
+    return bool((by_ratio[:, 1 - w.size :] > _WRAPS * peak).any())

@@ -40,7 +40,9 @@ class Params:
         ):
             raise ValueError("its weights are not evenly spaced in ln w, as mizer's own are")
         self.half_cell = math.exp(steps[-1] / 2)
-        self.entry = self.numbers("w_min_idx", len(self.names)).astype(int) - 1
+        # mizer 3 works these cells out afresh, whatever w_min_idx says.
+        eggs = [row.get("w_min", self.w[0]) for row in self.rows]
+        self.entry = np.maximum(np.searchsorted(self.w, eggs, side="right") - 1, 0)
         largest = [row.get("w_max", row.get("w_inf", math.inf)) for row in self.rows]
         self.last = np.minimum(np.searchsorted(self.w, largest, side="right"), self.w.size - 1)
         cells = np.arange(self.w.size)

@@ -11,13 +11,13 @@ import numpy as np
 from pydantic import Field
 
 from traitcomm._biology.species import COLUMNS_OF, SHARES
-from traitcomm._errors import suggest, warn
+from traitcomm._errors import suggest
 from traitcomm._files.names import find_name
 from traitcomm._scenario.size_tables import Packed, SignedTableBySize, TableBySize, unpacked
 from traitcomm._scenario.species.columns import BIOLOGY, FISHING, KERNELS, UNLIMITED
 from traitcomm._scenario.species.food_web import FoodWeb
 from traitcomm._scenario.species.rows import checked_values
-from traitcomm._scenario.strict import BadKey, KeyPath, Strict, blaming, join_key
+from traitcomm._scenario.strict import BadKey, KeyPath, Strict, blaming
 
 Values = Mapping[str, Any]
 OF_RESOURCES = ("resource_capacity", "resource_rate", "start_resource")
@@ -105,20 +105,13 @@ def basis_needed(arrays: Arrays, web: FoodWeb, resources: Mapping[str, Values]) 
     return basis
 
 
-def check_basis(basis: Basis, web: FoodWeb) -> None:
-    """Its values are held to their columns' rules, and keys that cannot act are told of."""
+def check_basis(basis: Basis) -> None:
+    """Its values are held to their columns' rules."""
     for gear, caught in basis.gears.items():
         for name, values in caught.items():
             checked_values(values, FISHING, ("arrays", "basis", "gears", gear, name))
     for name, values in basis.species.items():
         checked_values(values, BIOLOGY, ("arrays", "basis", "species", name))
-        now = web.species.get(name, {})
-        if (kind := values.get("pred_kernel_type")) and kind == now.get("pred_kernel_type"):
-            for column in (x for x in KERNELS[kind] if values.get(x, now[x]) != now[x]):
-                warn(
-                    f"{join_key(('species', name, column))}: has no effect, since its kernel is "
-                    "a table in [arrays]. Another pred_kernel_type would replace the table."
-                )
 
 
 def filled(basis: Mapping[str, Any], needed: Mapping[str, Any]) -> dict[str, Any]:

@@ -33,6 +33,9 @@ def web_obstacle(scenario: Any, path: KeyPath) -> str | None:
         case ("species", name, column) if name in web.species and column in FISHING:
             return _of_catch(scenario, name, column)
         case ("species", name, column) if name in web.species:
+            basis = scenario.arrays.basis.species.get(name, {}) if scenario.arrays else {}
+            if column in KERNELS.get(basis.get("pred_kernel_type", ""), ()):
+                return "its kernel is a table in [arrays]"
             return _of_species(web, name, column)
         case ("gears", gear, column) if column in FISHING:
             if all(column in scenario.gears[gear].get(name, ()) for name in web.gears[gear]):

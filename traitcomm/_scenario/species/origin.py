@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from traitcomm._errors import suggest
-from traitcomm._scenario.strict import BadKey, Positive, Strict
+from traitcomm._scenario.strict import BadKey, Strict
 
 
 def _listed(given: Any) -> Any:
@@ -20,10 +20,6 @@ class MizerOrigin(Strict):
     )
     fourier: bool = Field(
         False, description="Let kernels wrap round the grid, as they do in mizer's Fourier sums"
-    )
-    largest_killed: dict[str, Positive] = Field(
-        default_factory=dict,
-        description="With `fourier`, where a species' `ft_mask` ends (g). Default: its `w_max`",
     )
     leave_out: Annotated[tuple[str, ...], BeforeValidator(_listed)] = Field(
         (), description="Those to run without. A rate is then mizer's usual one; a component goes"
@@ -39,6 +35,7 @@ def require_functions(origin: MizerOrigin, supplied: Collection[str] = ()) -> No
     if lacking := [name for name in origin.needs if name not in (*origin.leave_out, *supplied)]:
         roles = "".join(f"\n  {name}: {origin.needs[name]}" for name in lacking)
         raise ValueError(
-            f"this model needs R code that traitcomm lacks:{roles}\nTo run another model, without "
-            f"them, set mizer.leave_out={','.join((*origin.leave_out, *lacking))}"
+            f"this model needs R code that traitcomm lacks:{roles}\nPass Python extensions of "
+            "those names with --extensions FILE.py. Or run another model, without them, by "
+            f"setting mizer.leave_out={','.join((*origin.leave_out, *lacking))}"
         )

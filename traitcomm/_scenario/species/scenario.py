@@ -131,7 +131,7 @@ class SpeciesScenario(Scenario):
                 )
             basis = Basis.model_validate(filled(given, needed))
             vars(scenario)["arrays"] = scenario.arrays.model_copy(update={"basis": basis})
-            check_basis(basis, scenario.web)
+            check_basis(basis)
         return scenario
 
     @property
@@ -256,14 +256,10 @@ class SpeciesScenario(Scenario):
     def _check_further_terms(self) -> Self:
         species, arrays = self.web.species, self.arrays
         if self.mizer:
-            for name in self.mizer.largest_killed.keys() - species.keys():
-                raise BadKey(
-                    ("mizer", "largest_killed", name), f"unknown species. {suggest(name, species)}"
-                )
-            require_functions(self.mizer)
+            require_functions(self.mizer, self.extensions or ())
         if arrays:
             basis_needed(arrays, self.web, self._resources)
-            check_basis(arrays.basis or Basis(), self.web)
+            check_basis(arrays.basis or Basis())
         # The estimate goes by the formulas, which tables may have replaced.
         if not arrays or not (
             arrays.allocation or arrays.background_mortality or arrays.external_food
