@@ -10,7 +10,7 @@ import traitcomm as tc
 pytestmark = pytest.mark.filterwarnings("error::traitcomm.InputWarning")
 
 
-@pytest.mark.parametrize("case", ["plankton", "feeding"])
+@pytest.mark.parametrize("case", ["plankton", "feeding", "monthly"])
 def test_runs_match_thermizer(case):
     result = tc.simulate(FOLDER / f"thermizer-{case}.rds")
     assert result.time[[0, -1]].values.tolist() == [2000, 2012]

@@ -19,21 +19,25 @@ ON_STEP = 1e-6
 class Rows:
     timeline: Timeline
     first_step: IntArray  # rising from 0
-    linear: bool  # whether forcing runs straight from each value to the next
+    interpolation: str  # of forcing
 
     @classmethod
     def over(
-        cls, timeline: Timeline, jumps: Iterable[FloatArray], forced: list[FloatArray], linear: bool
+        cls,
+        timeline: Timeline,
+        jumps: Iterable[FloatArray],
+        forced: list[FloatArray],
+        interpolation: str,
     ) -> Self:
         """`jumps` and `forced` are years at which something changes; the first never ramp."""
         at = _in_steps(np.concatenate([np.zeros(0), *jumps, *forced]), timeline)
         at = at[(at > 0) & (at <= timeline.steps)]
         firsts = [np.zeros(1), np.floor(at), np.ceil(at)]
-        if linear and forced:
+        if interpolation == "linear" and forced:
             ramp = _in_steps(np.concatenate(forced), timeline).clip(0, timeline.steps + 1)
             check_size(int(np.ptp(ramp)), 20)
             firsts.append(np.arange(np.floor(ramp.min()), np.ceil(ramp.max())))
-        return cls(timeline, np.unique(np.concatenate(firsts)).astype(np.int64), linear)
+        return cls(timeline, np.unique(np.concatenate(firsts)).astype(np.int64), interpolation)
 
     @property
     def size(self) -> int:
@@ -55,7 +59,10 @@ class Rows:
 
     def means(self, years: FloatArray, values: FloatArray) -> FloatArray:
         """Of values along their first axis. The first and last hold before and after them."""
-        if self.linear and years.size > 1:
+        if self.interpolation == "sample":
+            passed = np.searchsorted(_in_steps(years, self.timeline), self.first_step, side="right")
+            return values[np.maximum(passed - 1, 0)]
+        if self.interpolation == "linear" and years.size > 1:
             return self._of_ramps(years, values)
         return self._of_staircase(years, np.concatenate((values[:1], values)))
 

@@ -61,7 +61,7 @@ def calm_schedule(
 ) -> Schedule:
     """Effort and forcing over any stretch of time. Rows also begin at the years in `breaks`."""
     efforts = (years_of(each) for each in scenario.efforts.values() if isinstance(each, dict))
-    forced, linear = _forced_years(scenario), scenario.forcing.interpolation == "linear"
+    forced, way = _forced_years(scenario), scenario.forcing.interpolation
     for years in filter(_is_seasonal, forced):
         first, last = years[0] - _LONGEST_SEASON, years[-1] + _LONGEST_SEASON
         if timeline.start < first or timeline.start + timeline.years > last:
@@ -70,7 +70,7 @@ def calm_schedule(
                 "Beyond that, the first or last season holds all the year round."
             )
             break
-    return _in_rows(scenario, model, Rows.over(timeline, (*efforts, *breaks), forced, linear))
+    return _in_rows(scenario, model, Rows.over(timeline, (*efforts, *breaks), forced, way))
 
 
 def steady_schedule(scenario: Scenario, model: Model) -> Schedule:
@@ -87,7 +87,7 @@ def steady_schedule(scenario: Scenario, model: Model) -> Schedule:
 
 def held_schedule(scenario: Scenario, model: Model, step: int) -> Schedule:
     """One row without noise: what acts over this step of the run."""
-    rows = Rows(scenario._timeline, np.array([step]), scenario.forcing.interpolation == "linear")
+    rows = Rows(scenario._timeline, np.array([step]), scenario.forcing.interpolation)
     return _in_rows(scenario, model, rows)._replace(first_step=np.zeros(1, dtype=np.int64))
 
 

@@ -69,7 +69,7 @@ class Forcing(Strict):
     resource_capacity: ForcedCapacity = Field(
         1.0, description="Factor on the resource's capacity: a number, a table of years, or a file"
     )
-    interpolation: Literal["hold", "linear"] = Field(
+    interpolation: Literal["hold", "linear", "sample"] = Field(
         "hold", description="How forcing goes from one value to the next"
     )
     response: Literal["q10", "thermal_range"] = Field(
@@ -100,7 +100,7 @@ class Forcing(Strict):
             raise BadKey("response", '"thermal_range" needs forcing.temperature, or realms')
         if self.range_acts_on != "both" and not ranged:
             warn('forcing.range_acts_on: has no effect, since forcing.response is "q10".')
-        if self.interpolation == "linear" and not any(isinstance(x, dict) for x in self.series):
+        if self.interpolation != "hold" and not any(isinstance(x, dict) for x in self.series):
             warn("forcing.interpolation: has no effect, since no forcing changes with time.")
         return self
 

@@ -87,6 +87,8 @@ def read_series(path: Any, column: str | None, quantity: Quantity) -> dict[float
         raise table.error(None, None, f'has no "{column}". {suggest(column, found)}')
     if len(found) > 1 and len(fitting) != 1:
         cause = f"has several series ({', '.join(found)}); keep only the year and one"
+        if quantity is not EFFORT:
+            cause += ', or pick one as in { file = "FILE", variable = "NAME" }'
         raise table.error(None, None, cause)
     if names_another(name, quantity):
         cause = f"does not hold the {quantity.name}, going by its name. If it does, rename it"

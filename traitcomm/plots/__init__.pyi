@@ -8,6 +8,7 @@ from ._convergence import refinement as refinement
 from ._diet import diet_shares as diet_shares
 from ._diet import trophic_level as trophic_level
 from ._figures import overview as overview
+from ._fishmip import weight_bins as weight_bins
 from ._fit import fit_residuals as fit_residuals
 from ._fit import fit_series as fit_series
 from ._fit import prior_and_posterior as prior_and_posterior

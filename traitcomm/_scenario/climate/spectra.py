@@ -39,8 +39,10 @@ class Spectra(Strict):
     @model_validator(mode="before")
     @classmethod
     def _read(cls, given: Any) -> Any:
-        if not is_table(given):
+        if isinstance(given, dict | cls):
             return given
+        if not is_table(given):
+            raise ValueError(f"must be a file name in quotes, not {given!r:.60}")
         # Imported late: most scenarios name no table.
         from traitcomm._scenario.climate.spectra_table import read_spectra
 

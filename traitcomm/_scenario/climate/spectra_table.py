@@ -9,6 +9,7 @@ import numpy as np
 
 from traitcomm._arrays import FloatArray
 from traitcomm._files.cells import as_text
+from traitcomm._files.names import folded
 from traitcomm._files.tables import Table, read_table
 from traitcomm._scenario.time_columns import MONTH_HEADINGS, YEAR_HEADINGS, times_of, year_column
 
@@ -29,7 +30,9 @@ def read_spectra(source: Any) -> tuple[FloatArray, FloatArray, FloatArray]:
     columns = [
         index
         for index in table.filled_columns
-        if index not in (year, month, weight) and (table.header[index] or index > year)
+        if index not in (year, month, weight)
+        and (table.header[index] or index > year)
+        and table.holds_numbers(index)
     ]
     if weight is None:
         times = times_of(table, list(table.rows), year, month)
@@ -65,7 +68,7 @@ def _repeated_times(table: Table, year: int, month: int | None) -> list[float]:
 
 def _heading_weight(table: Table, column: int) -> float:
     # R turns the heading 1e-05 into X1e.05.
-    text = table.header[column].lower().removeprefix("x").removesuffix("g").replace("e.", "e-")
+    text = folded(table.header[column]).removeprefix("x").removesuffix("g").replace("e.", "e-")
     if re.fullmatch(r"\d+([.,]\d*)?(e[-+]?\d\d?)? ?", text) and float(text.replace(",", ".")):
         return float(text.replace(",", "."))
     raise table.error(

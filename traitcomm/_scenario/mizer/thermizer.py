@@ -33,6 +33,8 @@ def with_thermizer(table: dict[str, Any], params: Params, source: str) -> dict[s
         return table
     years = _years(_saved(params, "ocean_temp"))
     forcing = table["forcing"] = dict[str, Any]()
+    if (years % 1).any():
+        forcing["interpolation"] = "sample"
     if years.max() < _FIRST_CALENDAR_YEAR:
         first = np.floor(years.min()).item()
         table["run"] = {"start": first, "years": np.floor(years.max()).item() + 1 - first}

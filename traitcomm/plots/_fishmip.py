@@ -1,0 +1,46 @@
+"""Plots of what `fishmip` gives."""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from traitcomm._errors import InputError, suggest
+from traitcomm.plots._axes import log_y_axis, positive, with_units
+from traitcomm.plots._figures import compose
+from traitcomm.plots._style import check_kind, prepared, titled
+
+_LABELS = {"biomass": "Biomass", "catch": "Catch since the last save", "catch_rate": "Catch rate"}
+
+
+def weight_bins(bins: xr.Dataset, output: str = "biomass", *, ax: Axes | None = None) -> Axes:
+    """Biomass, catch or catch rate in each of FishMIP's bins: through time, or in one state."""
+    check_kind(bins, "fishmip")
+    if output not in (known := [name for name in _LABELS if name in bins]):
+        raise InputError(f'There is no output "{output}". {suggest(output, known)}')
+    ax, values = prepared(ax), bins[output].transpose("weight_bin", ...)
+    colours = colormaps["viridis"](np.linspace(0, 0.9, len(values)))
+    label = with_units(_LABELS[output], values.attrs["units"])
+    if bins.sizes.get("time", 0) < 2:
+        ax.barh(bins.weight_bin.values, values.values.ravel(), color=colours)
+        ax.set(xlabel=label, ylabel="Body weight")
+        return ax
+    for row, colour in zip(values, colours, strict=True):
+        if row.any():
+            ax.plot(bins.time, positive(row.values), color=colour, label=row.weight_bin.item())
+    log_y_axis(ax, values.values, decades=4)
+    ax.set(xlabel="Time (year)", ylabel=label, xlim=bins.time.values[[0, -1]])
+    ax.ticklabel_format(axis="x", useOffset=False)
+    if values.any():
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=3)
+    return ax
+
+
+def figure(bins: xr.Dataset) -> Figure:
+    caught = "catch" if "catch" in bins else "catch_rate"
+    outputs = ["biomass", caught] if bins[caught].any() else ["biomass"]
+    title = titled(bins, "FishMIP's weight bins")
+    return compose(bins, title, [partial(weight_bins, output=name) for name in outputs])
