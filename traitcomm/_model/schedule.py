@@ -28,6 +28,7 @@ class Schedule(NamedTuple):
     # recruitment are (row, 1, group).
     factors: dict[str, FloatArray | ByRealm]
     harvest: Harvest | None = None  # a rule, whose efforts replace some of these in a run
+    held_time: float | None = None  # for a steady state: the time that extensions are told
 
     def held(self, row: int) -> "Schedule":
         """One row, for ever, and no rule."""
@@ -82,7 +83,8 @@ def steady_schedule(scenario: Scenario, model: Model) -> Schedule:
             "gears' own efforts."
         )
     warn_of_seasons(scenario, "a steady state holds the run's last one. Give yearly means")
-    return held_schedule(scenario, model, scenario._timeline.steps)
+    line = scenario._timeline
+    return held_schedule(scenario, model, line.steps)._replace(held_time=line.start + line.years)
 
 
 def held_schedule(scenario: Scenario, model: Model, step: int) -> Schedule:

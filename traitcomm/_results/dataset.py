@@ -8,6 +8,7 @@ import xarray as xr
 from traitcomm._arrays import FloatArray
 from traitcomm._files.netcdf import provenance
 from traitcomm._model.model import Model
+from traitcomm._results.components import component_fields
 from traitcomm._results.variables import standard
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.chain import RATES, STATE
@@ -60,8 +61,9 @@ def totals(model: Model, record: Record) -> Fields:
 def fields(model: Model, record: Record) -> Fields:
     """Everything in a record, and what follows from it."""
     found = totals(model, record)
+    found.update(component_fields(model, record))
     for name, values in record.items():
-        if name == "selectivity":
+        if name in ("components", "selectivity"):
             continue
         dims = ("realm",) if name == "temperature" and model.realms else DIMENSIONS[name]
         # Totals are copied, so that keeping one does not keep the whole record.

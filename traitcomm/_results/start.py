@@ -20,7 +20,8 @@ def started_engine(scenario: Scenario, model: Model, harvest: Harvest | None = N
         warn_of_seasons(scenario, f"the run's first one is held until it starts. {advice}")
     if run.initial == "steady":
         with naming('run.initial = "steady"'):
-            record = solve_steady(model, held_schedule(scenario, model, 0)).record
+            held = held_schedule(scenario, model, 0)._replace(held_time=scenario._timeline.start)
+            record = solve_steady(model, held).record
         engine.state = recorded_state(record)
     if run.spin_up:
         with naming("run.spin_up"):
