@@ -237,6 +237,13 @@ class Model(_Frozen):
         return self.selectivity * (1.0 if self.landed_share is None else self.landed_share)
 
     @property
+    def start_reach(self) -> IntArray:
+        """The cells that each group fills at first. A saved state may go past the last cell."""
+        empty = np.argmax(self.start.abundance[:, ::-1] > 0, axis=1)
+        filled = (self.grid.size - empty) * self.start.abundance.any(axis=1)
+        return np.maximum(filled, self.groups.last_cell + 1).astype(np.int64)
+
+    @property
     def entry_cell(self) -> IntArray:
         return self.grid.cell_holding(self.groups.egg_weight)
 

@@ -236,7 +236,6 @@ def _from_state(engine: Engine) -> Links:
     if "external_food" in engine.model.terms:
         encounter.append(products.add_rows(source="external_food", target="encounter", rows=guilds))
     reach = np.full(groups, cells) if engine.model.attachments else "reach"
-    spawners = np.full(groups, cells) if further_terms.has_strays(engine.model) else "reach"
     choosing, seeing, hiding = _vulnerability(engine)
     seen = "seen_numbers" if seeing else "guild_numbers"
     return {
@@ -261,7 +260,7 @@ def _from_state(engine: Engine) -> Links:
         "balance": fishing.balancing(engine),
         "mortality": [rates.sum_mortality(reach=reach)],
         "leaving": [rates.grow()],
-        "egg_production": [rates.spawn(reach=spawners)],
+        "egg_production": [rates.spawn(reach=engine.model.start_reach)],
         "recruitment": [rates.recruit()],
         "components": [],
     }  # fmt: skip

@@ -52,10 +52,11 @@ def plan_convolutions(model: Model) -> Convolutions:
     prey, pressure, food, *node_starts, risk, end = accumulate(sizes, initial=MARGIN)
 
     to_food, to_risk = Plan(grid.log_step), Plan(grid.log_step)
+    filled = model.start_reach
     for guild, (kernel, own) in enumerate(zip(kernels, nodes, strict=True)):
         if kernel.table is not None:
             continue
-        occupied = int(model.groups.last_cell[model.groups.guild == guild].max()) + 1
+        occupied = int(filled[model.groups.guild == guild].max())
         eaters = Axis(food + guild * fish_row, grid.size, 0.0)
         hunters = Axis(pressure + guild * fish_row, occupied, 0.0)
         meals, victims = (

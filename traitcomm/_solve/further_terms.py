@@ -56,15 +56,9 @@ def diffusing(engine: Engine, to_food: Calls) -> Calls:
     return [weighting, *to_food, diffusion.diffuse_by_meals()]
 
 
-def has_strays(model: Model) -> bool:
-    """A saved state may have fish past their last cell. As in mizer, they last for one step."""
-    return bool(
-        model.start.abundance[np.arange(model.grid.size) > model.groups.last_cell[:, None]].any()
-    )
-
-
 def clearing(engine: Engine) -> Calls:
-    if not has_strays(engine.model):
+    """As in mizer, fish that start past their last cell last for one step."""
+    if (engine.model.start_reach == engine["reach"]).all():
         return []
     lives = np.arange(engine["cells"]) < engine["reach"][:, None]
     kept = padded_rows(lives.astype(float))
