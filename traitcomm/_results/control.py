@@ -107,8 +107,8 @@ def with_advice_recorded(scenario: Scenario, controller: Controller) -> Scenario
     return scenario.model_copy(update={"management": section})
 
 
-def with_years(result: xr.Dataset, controller: Controller) -> xr.Dataset:
-    """With what the rule saw, advised and did in each year, whichever times are saved."""
+def yearly_variables(controller: Controller) -> dict[str, xr.Variable]:
+    """What the rule saw, advised and did in each year, whichever times are saved."""
     is_quota = controller.harvest.is_quota
     by_gear = {
         "yearly_effort": controller.effort,
@@ -121,10 +121,8 @@ def with_years(result: xr.Dataset, controller: Controller) -> xr.Dataset:
             "quota_landings": controller.landed,
             "quota_missed": controller.missed,
         }
-    yearly = {
+    return {
         "year": standard("year", "year", controller.harvest.years),
         "observed_ssb": standard("observed_ssb", ("year", "group"), controller.observed_ssb),
         **{name: standard(name, ("year", "gear"), values) for name, values in by_gear.items()},
     }
-    missed = "\n".join(controller.missed_quotas())
-    return result.assign(yearly).assign_attrs({"caveats": missed} if missed else {})

@@ -9,13 +9,14 @@ from traitcomm._model.model import Model
 from traitcomm._model.schedule import noise_used
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.components import variable
-from traitcomm._results.control import Rule, python_harvest, with_advice_recorded, with_years
+from traitcomm._results.control import Rule, python_harvest, with_advice_recorded, yearly_variables
 from traitcomm._results.dataset import attributes, coordinates, fields
 from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.start import started_engine
 from traitcomm._results.variables import standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
+from traitcomm._solve.control import Controller
 from traitcomm._solve.stepping import Progress, Record, integrate
 
 _SPECTRA_IN_A_RESULT = 6
@@ -52,23 +53,26 @@ def simulate(
         record = integrate(engine, scenario._timeline, progress)
     if harvest:
         scenario = with_advice_recorded(scenario, engine["controller"])
-    result = run_dataset(scenario, model, record)
-    if engine.schedule.harvest:
-        result = with_years(result, engine["controller"])
+    result = run_dataset(scenario, model, record, engine.values.get("controller"))
     result.attrs |= accuracy
     return result
 
 
-def run_dataset(scenario: Scenario, model: Model, record: Record) -> xr.Dataset:
+def run_dataset(
+    scenario: Scenario, model: Model, record: Record, controller: Controller | None = None
+) -> xr.Dataset:
     times, found = saved_steps_and_times(scenario._timeline)[1], fields(model, record)
     own = attributes("run", scenario)
     if scenario.noise.sigma:
         own["noise_origin"] = scenario._timeline.start - noise_used(scenario)
+    if controller and (missed := "\n".join(controller.missed_quotas())):
+        own["caveats"] = missed
     return xr.Dataset(
         {
             name: variable(scenario, name, ("time", *dims), values)
             for name, (dims, values) in found.items()
-        },
+        }
+        | (yearly_variables(controller) if controller else {}),
         {"time": standard("time", "time", times), **coordinates(model)},
         own,
     )

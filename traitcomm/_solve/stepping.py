@@ -59,7 +59,9 @@ def integrate(
         start=float(timeline.start),
     )
     if harvest:
-        assert timeline == harvest.timeline  # Its arrays hold these years alone.
+        planned = harvest.timeline  # Its arrays hold these years alone.
+        assert (timeline.start, timeline.dt) == (planned.start, planned.dt)
+        assert timeline.steps <= planned.steps
         controller = engine.values["controller"] = Controller(engine, harvest)
         loop = controller.around(loop, counts)
     program = engine.program([loop])

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from traitcomm._results.reopen import state_at, state_label
 from traitcomm._studies.summary import AMOUNTS
 from traitcomm.plots._figures import compose, keyless
+from traitcomm.plots._management import effort
 from traitcomm.plots._state import feeding_level, mortality, r0, spectra
 from traitcomm.plots._steady import cycle, eigenvalues, elasticities
 from traitcomm.plots._style import titled
@@ -18,6 +19,8 @@ def figure(result: xr.Dataset) -> Figure:
     drawn = keyless(spectra, feeding_level, mortality, r0)
     if result.sizes.get("time", 0) > 1:
         drawn += keyless(biomass, catch_rate) if result.catch_rate.any() else keyless(biomass)
+    if "yearly_effort" in result and result.sizes.get("time", 0) > 1:
+        drawn.append(effort)
     for name in AMOUNTS if "key" in result.dims else ():
         if result[f"{name}_elasticity"].notnull().any():
             drawn.append(partial(elasticities, output=name))
