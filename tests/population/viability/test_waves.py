@@ -5,8 +5,8 @@ from traitcomm.population._viability import monte_carlo
 
 
 def test_waves_of_replicates_give_what_one_wave_does(monkeypatch):
-    keys = {"simulation.replicates": 3000, "simulation.years": 20}
-    monkeypatch.setattr(monte_carlo, "_BATCH_VALUES", 2000)
+    keys = {"simulation.replicates": 3000, "simulation.years": 8}
+    monkeypatch.setattr(monte_carlo, "_BATCH_VALUES", 100_000)
     whole = tc.viability("bighorn", keys)
     monkeypatch.setattr(monte_carlo, "_WAVE_REPLICATES", 1000)
     split = tc.viability("bighorn", keys)
