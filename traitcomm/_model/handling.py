@@ -34,8 +34,8 @@ def with_handling(model: Model, scenario: Scenario) -> Model:
         changes["balance"] = tuple(next(iter(own), "none") for own in balances)
     if discarding:
         selectivity, landed = model.selectivity.copy(), np.ones(model.selectivity.shape)
-        for place, values in discarding.items():
-            dying, landed[place] = fates(model.grid.w, model.grid.averaging_width, *values)
+        for place, handling in discarding.items():
+            dying, landed[place] = fates(model.grid.w, model.grid.averaging_width, *handling)
             selectivity[place] *= dying
         changes |= {"selectivity": selectivity, "landed_share": landed}
         for gear in sorted({gear for gear, _ in discarding}):

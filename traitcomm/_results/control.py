@@ -65,7 +65,7 @@ class _Adviser:
         model, state = self._model, self._states[0]
         abundance = state.abundance * self._harvest.observation_error[number, :, None]
         mass = model.grid.w * model.grid.dw
-        values = {
+        values: dict[str, tuple[str | tuple[str, ...], Any]] = {
             "biomass": ("group", abundance @ mass),
             "ssb": ("group", (abundance * model.groups.maturity) @ mass),
             "abundance": (("group", "w"), abundance),

@@ -135,7 +135,7 @@ class Twin:
         bands[..., 0] = 1 + leaving + dt * rates["mortality"]
         bands[..., 1] = -leaving
         bands[self.entries[0], groups.last_cell, 1] = bands[:, -1, 1] = 0
-        numbers = state.abundance * grid.dw
+        numbers: FloatArray = state.abundance * grid.dw
         numbers[self.entries] += dt * rates["recruitment"]
         if self.model.diffuses:
             numbers = self._diffused(numbers, bands, rates["diffusion"] * dt)

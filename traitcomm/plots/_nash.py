@@ -1,5 +1,7 @@
 """Plots of what `nash` gives."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -36,7 +38,9 @@ def nash_efforts(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         shortened(str(gear)) + ("" if status == "peak" else f"\n({status})")
         for gear, status in zip(result.gear.values, result.status.values, strict=True)
     ]
-    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if x.size > 4 else {}
+    slant: dict[str, Any] = (
+        {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if x.size > 4 else {}
+    )
     ax.set_xticks(x, names, **slant)
     ax.set(xlim=(-0.5, x.size - 0.5), ylabel=with_units("Effort", "year-1"))
     ax.set_ylim(0, 1.3 * ax.get_ylim()[1])

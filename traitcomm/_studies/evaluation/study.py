@@ -81,7 +81,7 @@ def evaluate(
     if any(named.values()):
         if checkpoint is not None:
             raise InputError("checkpoint: cannot tell whether a Python rule has changed.")
-        if workers is scheduler is client is None:
+        if (workers, scheduler, client) == (None, None, None):
             workers = 1  # A function may keep a memory, which threads would share.
     inputs = scenario.to_dict() | {"title": "", "the order of the rules": list(named)}
     with open_runner("evaluate", inputs, workers, scheduler, client, checkpoint, restart) as runner:

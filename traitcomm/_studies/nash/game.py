@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from traitcomm._arrays import FloatArray
+from traitcomm._arrays import BoolArray, FloatArray
 from traitcomm._errors import NumericalError
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import Schedule
@@ -38,10 +38,12 @@ class Game:
             model,
             Community(model, schedule._replace(effort=np.ones_like(schedule.effort))),
         )
-        self.lands = (model.landed_selectivity * model.lives).any(axis=(1, 2))
+        self.lands: BoolArray = (model.landed_selectivity * model.lives).sum(axis=(1, 2)) > 0
         deadliest = (model.selectivity * model.lives).max(axis=(1, 2))
         self._unit = 1 / np.where(self.lands, deadliest, np.inf)
-        self.most = self.lands * max_effort if max_effort else GREATEST_MORTALITY * self._unit
+        self.most: FloatArray = np.where(
+            self.lands, max_effort or GREATEST_MORTALITY * self._unit, 0
+        )
 
     def play(self, effort: FloatArray, near: Play | None = None) -> Play:
         self.community.reset(effort)
