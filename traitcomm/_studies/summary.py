@@ -72,6 +72,8 @@ def _group_table(state: xr.Dataset) -> Table:
         # What a run leaves of an excluded group is only a number on its way to 0.
         values = np.where(excluded, math.nan, state[name].values)
         columns[heading(state[name], label)] = [*values, state[name].values.sum()]
+    if "landings_rate" in state:
+        columns["Of that, landed"] = [*state.landings_rate.values, state.landings_rate.values.sum()]
     columns["R0"] = [*state.r0.values, ""]
     if excluded.any():
         columns["Status"] = [*("excluded" if lost else "" for lost in excluded), ""]
