@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray, Floats
+from traitcomm._arrays import FloatArray, Floats, IntArray
 from traitcomm._biology.growth import switch
 
 _IMMATURE = 1e-8
@@ -43,3 +43,10 @@ SHARES = ("maturity", "allocation")
 def by_weight(name: str, values: Mapping[str, Any], w: FloatArray) -> FloatArray:
     """`values` are numbers, or columns with a row for each species."""
     return _FORMULAS[name](w, *(values[column] for column in COLUMNS_OF[name]))
+
+
+def last_cell_reached(allocation: FloatArray, lowest: IntArray) -> IntArray:
+    """For each species, the first cell from `lowest` on in which growth stops, or else the top."""
+    stops = (allocation >= 1) & (np.arange(allocation.shape[1]) >= lowest[:, None])
+    stops[:, -1] = True
+    return stops.argmax(axis=1)

@@ -107,6 +107,11 @@ class Tables:
                 given = np.where(was | (given > 0), given, formula) * stays
         return given
 
+    def largest_at_start(self) -> FloatArray:
+        columns, least = self._columns(self.arrays.start_abundance), self.grid.w[0]
+        sizes = {name: w[values > 0].max(initial=least) for name, (w, values) in columns.items()}
+        return np.array([sizes.get(name, least) for name in self.web.species])
+
     def start(self, usual: FloatArray, lives: FloatArray) -> FloatArray:
         """Each species keeps the biomass that it has in its table, on any grid."""
         grid = self.grid

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from traitcomm._arrays import FloatArray
+from traitcomm._biology.species import last_cell_reached
 from traitcomm._errors import InputError
 from traitcomm._model.from_arrays import Tables
 from traitcomm._model.grid import Grid
@@ -26,7 +27,6 @@ from traitcomm._model.species_grids import species_grids
 from traitcomm._scenario.resources import BUILT_IN, access_to
 from traitcomm._scenario.species import SpeciesScenario
 from traitcomm._scenario.species.columns import BIOLOGY
-from traitcomm._scenario.species.food_web import FoodWeb
 
 # Each numeric parameter as a column (species, 1); NaN where a species has none.
 Traits = dict[str, FloatArray]
@@ -49,7 +49,7 @@ def model_from_species(scenario: SpeciesScenario) -> Model:
     traits["gamma"] = _clearance_coefficients(scenario, traits, kernels, resource_grid)
     resource, first_resource = _resources(scenario, resource_grid, tables)
     selectivity = np.array([tables.selectivity(gear) for gear in web.gears])
-    groups, cells = _groups(web, traits, tables), np.arange(grid.size)
+    groups, cells = _groups(scenario, traits, tables), np.arange(grid.size)
     lives = (grid.cell_holding(groups.egg_weight)[:, None] <= cells) & (
         cells <= groups.last_cell[:, None]
     )
@@ -163,8 +163,8 @@ def _terms(scenario: SpeciesScenario, traits: Traits, tables: Tables) -> dict[st
     return terms
 
 
-def _groups(web: FoodWeb, traits: Traits, tables: Tables) -> Groups:
-    grid = tables.grid
+def _groups(scenario: SpeciesScenario, traits: Traits, tables: Tables) -> Groups:
+    web, grid = scenario.web, tables.grid
     egg_weight, last_cell = traits["w_min"][:, 0], grid.cell_holding(traits["w_max"][:, 0])
     allocation = exit_allocation = tables.rate("allocation", traits, grid.w)
     if grid.centred:
@@ -172,6 +172,9 @@ def _groups(web: FoodWeb, traits: Traits, tables: Tables) -> Groups:
     else:
         egg_weight = grid.w[grid.cell_holding(egg_weight)]
         last_cell = np.minimum(last_cell + 1, grid.size - 1)
+    if scenario._grows_past_w_max:
+        lowest = np.maximum(last_cell, grid.cell_holding(tables.largest_at_start()))
+        last_cell = last_cell_reached(exit_allocation, lowest)
     relation, scale, exponent = zip(*map(_recruitment, web.species.values()), strict=True)
     return Groups(
         names=tuple(web.species),

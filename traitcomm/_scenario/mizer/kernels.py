@@ -68,7 +68,7 @@ def _fitting_formula(stored: dict[str, Any], x: FloatArray, row: FloatArray) -> 
 
 
 def _wraps(params: Params, by_ratio: FloatArray, source: str) -> bool:
-    """Whether it can be felt that mizer's Fourier sums wrap round the grid."""
+    """Whether it can be felt that mizer's Fourier sums wrap round, and kill nothing past w_max."""
     w, peak = params.w, by_ratio.max(axis=1, keepdims=True)
     for_risk = params.slot("ft_pred_kernel_p").array
     if for_risk.shape == by_ratio.shape:
@@ -78,4 +78,4 @@ def _wraps(params: Params, by_ratio: FloatArray, source: str) -> bool:
                 f"{source}: ft_pred_kernel_p is not the kernel of ft_pred_kernel_e, which is used "
                 "here for both food and predation. Results will differ from mizer's."
             )
-    return bool((by_ratio[:, 1 - w.size :] > _WRAPS * peak).any())
+    return params.overgrows or bool((by_ratio[:, 1 - w.size :] > _WRAPS * peak).any())

@@ -80,7 +80,7 @@ def _start(params: Params, source: str) -> dict[str, str]:
     if late.any() and params.version < (3,):
         names = ", ".join(np.array(params.names)[late])
         warn(
-            f"{source}: the saved state has {names} past w_max. They last one step, as in mizer 3; "
-            "the mizer that saved them would keep them."
+            f"{source}: the saved state has {names} past w_max. With diffusion they last one step, "
+            "as in mizer 3."
         )
     return packed(params.w, dict(zip(params.names, density * born, strict=True)))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from traitcomm._arrays import FloatArray
+from traitcomm._biology.species import last_cell_reached
 from traitcomm._errors import InputError, suggest
 from traitcomm._files.names import find_name, tidy
 from traitcomm._files.r_data import RValue, read_r_file
@@ -44,9 +45,15 @@ class Params:
         eggs = [row.get("w_min", self.w[0]) for row in self.rows]
         self.entry = np.maximum(np.searchsorted(self.w, eggs, side="right") - 1, 0)
         largest = [row.get("w_max", row.get("w_inf", math.inf)) for row in self.rows]
-        self.last = np.minimum(np.searchsorted(self.w, largest, side="right"), self.w.size - 1)
-        cells = np.arange(self.w.size)
-        self.lives = (self.entry[:, None] <= cells) & (cells <= self.last[:, None])
+        last = np.minimum(np.searchsorted(self.w, largest, side="right"), self.w.size - 1)
+        cells, shape = np.arange(self.w.size), (len(self.names), self.w.size)
+        filled = np.maximum(last, (cells * (self.numbers("initial_n", *shape) > 0)).max(axis=1))
+        reached = last_cell_reached(self.numbers("psi", *shape), filled)
+        self.overgrows = bool((reached > last).any())
+        spreading = "ext_diffusion" if self.slot("ext_diffusion").array.size else "diffusion"
+        if not any(self.slot(x).array.any() for x in (spreading, "use_predation_diffusion")):
+            last = reached
+        self.lives = (self.entry[:, None] <= cells) & (cells <= last[:, None])
 
     @property
     def version(self) -> tuple[int, ...]:

@@ -261,9 +261,10 @@ class SpeciesScenario(Scenario):
             basis_needed(arrays, self.web, self._resources)
             check_basis(arrays.basis or Basis())
         # The estimate goes by the formulas, which tables may have replaced.
-        if not arrays or not (
+        tabled = arrays and (
             arrays.allocation or arrays.background_mortality or arrays.external_food
-        ):
+        )
+        if not (tabled or self._grows_past_w_max):
             for name, values in species.items():
                 warn_if_cut_off(name, values)
         if self.resources:
@@ -278,6 +279,11 @@ class SpeciesScenario(Scenario):
         if self.grid.scheme == "second_order" and self._diffuses:
             raise BadKey("grid.scheme", 'diffusion in size works with "upwind" only')
         return self
+
+    @property
+    def _grows_past_w_max(self) -> bool:
+        """mizer empties the cells past w_max only where there is diffusion."""
+        return self.mizer is not None and not self._diffuses
 
     @property
     def _diffuses(self) -> bool:
