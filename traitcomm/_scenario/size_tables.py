@@ -14,7 +14,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import suggest
+from traitcomm._errors import suggest, warn
 from traitcomm._files.names import find_name, loose
 from traitcomm._limits import MAX_R_BYTES
 from traitcomm._scenario.layers import located
@@ -103,13 +103,17 @@ def _read(source: Any, lowest: float) -> Packed:
     table = read_table(located(source), _HEADINGS)
     filled = table.filled_columns
     named = [i for i in filled if loose(split_units(table.header[i])[0]) in _HEADINGS]
-    if not named or filled[-1] == named[0]:
-        raise table.error(None, None, 'needs a column "w" of weights in g, and others after it')
+    others = [i for i in filled if named and i != named[0] and (table.header[i] or i > named[0])]
+    numeric = [i for i in others if table.holds_numbers(i)]
+    if not numeric:
+        raise table.error(None, None, 'needs a column "w" of weights in g, and others of numbers')
+    for column in sorted({*others} - {*numeric}):
+        warn(f"{table.where(None, column)}: holds no numbers, and is not used.")
     size = named[0]
     if (units := split_units(table.header[size])[1]) and loose(units) not in ("g", "1"):
         raise table.error(None, size, "weights must be in g")
     columns = {}
-    for column in (i for i in filled if table.header[i] or i > size):
+    for column in (size, *numeric):
         values = np.array([table.number(row, column) for row in table.rows], dtype=float)
         bad = ~((values > 0) & (values < np.inf)) if column == size else values < lowest
         if bad.any():
