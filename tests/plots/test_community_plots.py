@@ -53,7 +53,9 @@ def test_the_four_panels_show_the_chosen_state_beside_the_theory():
 def test_lines_through_time(name):
     run = community("fished")
     ax = drawn(getattr(plots, name), run)
-    np.testing.assert_array_equal([each.get_ydata() for each in ax.lines], run[name].T)
+    *groups, total = (each.get_ydata() for each in ax.lines)
+    np.testing.assert_array_equal(groups, run[name].T)
+    np.testing.assert_array_equal(total, run[name].sum("group"))
 
 
 def test_comparison_and_sheldon_plots_show_their_results():
@@ -66,7 +68,7 @@ def test_comparison_and_sheldon_plots_show_their_results():
     assert "Below" in drawn(plots.relative_spectrum, found).texts[0].get_text()
     check = tc.sheldon(community("unfished"))
     labels = drawn(plots.sheldon, check).get_legend_handles_labels()[1]
-    assert labels == ["Model", "Fit, exponent $+0.048$", "Theory, exponent $-0.050$"]
+    assert labels == ["Model, no power law", "Theory, exponent $-0.050$"]
 
 
 @pytest.mark.parametrize(

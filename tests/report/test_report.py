@@ -69,7 +69,7 @@ def test_a_kind_without_tables_says_so(tmp_path, monkeypatch):
     found = tc.compare(community("fished"), community("one group"), names=("a", "b"))
     with pytest.warns(tc.InputWarning, match="no tables for results of kind comparison"):
         page = Page(found, tmp_path)
-    assert "no tables" in page.texts["p"][1]
+    assert "no tables" in page.texts["p"][-1]
     assert page.texts["h2"] == ["Figure", "Resolved scenario of a", "Resolved scenario of b"]
 
 

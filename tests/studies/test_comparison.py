@@ -63,3 +63,25 @@ def test_a_time_picks_that_state():
     np.testing.assert_array_equal(found.biomass[1], community("fished").biomass.sel(time=20))
     with pytest.raises(tc.InputError, match=r"time 25 is not saved\. The nearest is 20"):
         tc.compare(community("unfished"), "fished", time=25)
+
+
+def test_each_of_many_differs_from_the_baseline_as_it_does_alone():
+    results = [community(name) for name in ("unfished", "fished", "steady")]
+    found = tc.compare(*results, names=["a", "b", "c"])
+    assert found.biomass_change.sel(case="a").isnull().all()
+    for case, other in zip("bc", results[1:], strict=True):
+        pair = tc.compare(results[0], other)
+        for name in ("ssb_change", "total_biomass_change", "relative_spectrum"):
+            np.testing.assert_array_equal(found[name].sel(case=case), pair[name])
+        assert found.mean_weight.sel(case=case) == pair.mean_weight[1]
+
+
+def test_a_sweeps_cases_are_compared_in_the_order_that_they_are_given():
+    cases = {"none": {"gears.trawl.effort": 0}, "some": {}, "much": {"gears.trawl.effort": 0.8}}
+    swept = tc.sweep("fished", cases=cases, mode="steady").sel(case=["much", "none"])
+    found = tc.compare(swept)
+    assert found.case.values.tolist() == ["much", "none"]
+    np.testing.assert_allclose(found.biomass, swept.biomass, rtol=1e-9)
+    assert tc.compare(tc.load_scenario(swept)).sizes["case"] == 3
+    with pytest.raises(tc.InputError, match="two communities or more"):
+        tc.compare("fished")

@@ -5,9 +5,12 @@ import numpy as np
 import pytest
 from communities import community
 from scipy.integrate import quad
+from scipy.stats import linregress
 
 import traitcomm as tc
 from traitcomm._studies.analytic import analytic_community
+from traitcomm._studies.sheldon import case_checks
+from traitcomm._studies.sheldon_summary import verdict
 
 
 def test_the_exponent_and_spread_are_those_of_the_reference_run():
@@ -62,3 +65,39 @@ def test_the_analytic_groups_sum_to_the_community_and_to_their_biomass():
 def test_where_there_is_no_exponent(name, options, message):
     with pytest.raises(tc.InputError, match=message):
         tc.sheldon(community(name), **options)
+
+
+def test_the_quality_of_the_fit_is_that_of_a_regression():
+    check = tc.sheldon(community("unfished"))
+    line = linregress(np.log(check.bin), np.log(check.biomass_density))
+    assert float(check.exponent_error) == pytest.approx(line.stderr)
+    assert float(check.r_squared) == pytest.approx(line.rvalue**2)
+    parabola = np.polynomial.Polynomial.fit(np.log(check.bin), np.log(check.biomass_density), 2)
+    assert float(check.curvature) == pytest.approx(np.exp(-parabola.coef[2]))
+
+
+def test_a_u_and_lost_groups_are_told_and_get_no_line():
+    even = tc.steady_state(tc.load_scenario("fished", {"community.groups": 27}))
+    names = ["u", "even", "lost"]
+    check = tc.sheldon(community("unfished"), even, community("40 groups"), names=names)
+    u, even, lost = map(verdict, case_checks(check).values())
+    assert "fails" in u and "form a U" in u
+    assert "holds" in even
+    assert f"{int(community('40 groups').excluded.sum())} of 40 bins" in lost
+    assert check.spread[2] == np.inf
+    assert check.exponent[0] == tc.sheldon(community("unfished")).exponent
+    labels = tc.plots.sheldon(check).get_legend_handles_labels()[1]
+    assert ["no power law" in label for label in labels[:3]] == [True, False, True]
+
+
+def test_by_numbers_counts_fish_and_the_theory_tends_to_its_exponent():
+    state = community("steady")
+    check = tc.sheldon(state, by="numbers")
+    np.testing.assert_allclose(check.number_density * check.bin_width, state.abundance @ state.dw)
+    theory, w_inf = analytic_community(state), np.array([1e30, 1e31])
+    slope = np.diff(np.log10(theory.biomass_density(w_inf, 10, power=0))).item()
+    assert slope == pytest.approx(float(check.theory_exponent), abs=1e-3)
+    numbers = quad(
+        lambda w: theory.spectrum(np.array([w]), np.array([900.0])).item(), 7, 900, epsabs=0
+    )[0]
+    assert theory.biomass_density(np.array([900.0]), 7, 0).item() == pytest.approx(900 * numbers)

@@ -1,33 +1,41 @@
 """`traitcomm compare`."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from traitcomm._cli.cases import ObservedOption, read_cases
 from traitcomm._cli.job import Job, Outputs
 from traitcomm._cli.options import (
+    SpectraOption,
     SteadyOption,
     TimeOption,
     overrides_from,
 )
-from traitcomm._cli.sources import Source, check_time
+from traitcomm._cli.sources import check_time
+from traitcomm._errors import InputError
 from traitcomm._files.atomic import make_folder
 
 _OWN_NAME = "comparison"
 
 
 def compare(
-    baseline: Annotated[str, typer.Argument(metavar="A", help="The baseline: scenario or result.")],
-    other: Annotated[str, typer.Argument(metavar="B", help="What to compare with it.")],
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="A B...", help="Scenarios or results, the baseline first; or one sweep."
+        ),
+    ],
     job: Job,
     folder: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Leave both results, the comparison and a figure here."),
+        typer.Option(metavar="DIR", help="Leave the results, the comparison and a figure here."),
     ] = None,
     assignments_b: Annotated[
         list[str] | None,
-        typer.Option("--set-b", metavar="KEY=VALUE", help="As --set, but for B alone."),
+        typer.Option("--set-b", metavar="KEY=VALUE", help="As --set, but for all after A."),
     ] = None,
     time: TimeOption = None,
     steady: SteadyOption = False,
@@ -39,35 +47,45 @@ def compare(
         typer.Option(metavar="G", help="Top of the spectrum's fit. Default: half the largest W∞."),
     ] = None,
     w_large: Annotated[float, typer.Option(metavar="G", help="Where large fish begin.")] = 1000.0,
+    within: Annotated[
+        float, typer.Option(metavar="SHARE", help="How near the baseline counts as recovered.")
+    ] = 0.1,
+    observed: ObservedOption = None,
+    spectra: SpectraOption = None,
+    through_time: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the change through time as .csv.")
+    ] = None,
 ) -> None:
-    """Compare two communities by group, by size and by indicators."""
-    sources = (
-        Source.read(baseline, job.overrides, steady),
-        Source.read(other, job.overrides | overrides_from(assignments_b), steady),
-    )
-    check_time(time, *sources)
+    """Compare communities with a baseline: by group, by size, by indicators and through time."""
+    job.also_write(spectra=spectra, time=through_time)
+    changed = job.overrides | overrides_from(assignments_b)
+    if assignments_b and len(sources) == 1:
+        raise InputError("--set-b: needs a second community to change.")
+    cases = read_cases(sources, [job.overrides, *[changed] * (len(sources) - 1)], steady)
+    check_time(time, *cases.values())
 
-    from traitcomm._studies import comparison as study
+    from traitcomm._studies.cases import distinct
+    from traitcomm._studies.comparison import check_sources, comparison_of
+    from traitcomm._studies.surveys import read_surveys
 
-    study.check_sources([source.found for source in sources], time, w_min, w_max, w_large)
-    names = study.case_names(baseline, other)
-    of_runs, of_comparison = [Outputs(None)] * 2, Outputs(None)
+    options = (read_surveys(observed), time, w_min, w_max, w_large, within)
+    check_sources([case.found for case in cases.values()], *options)
+    of_runs, of_comparison = dict.fromkeys(cases, Outputs(None)), Outputs(None)
     if folder is not None:
         make_folder(folder)
         of_comparison = Outputs(folder / f"{_OWN_NAME}.nc", folder / f"{_OWN_NAME}.png")
-        of_runs = [
-            Outputs(None if source.scenario is None else _run_path(folder, name))
-            for name, source in zip(names, sources, strict=True)
-        ]
-    first, second = map(Source.result, sources, (f"Running {name}" for name in names))
-    for outputs, result in zip(of_runs, (first, second), strict=True):
-        outputs.write(result)
-    comparison = study.compare(
-        first, second, names=names, time=time, w_min=w_min, w_max=w_max, w_large=w_large
-    )
+        computed = [name for name, case in cases.items() if case.scenario is not None]
+        files = distinct([_file_name(name) for name in computed])
+        of_runs |= {n: Outputs(folder / f"{f}.nc") for n, f in zip(computed, files, strict=True)}
+    results = {name: case.result(f"Running {name}") for name, case in cases.items()}
+    for name, result in results.items():
+        of_runs[name].write(result)
+    comparison = comparison_of(results, *options)
     of_comparison.write(comparison)
     job.finish(comparison)
 
 
-def _run_path(folder: Path, name: str) -> Path:
-    return folder / (f"{name}-run.nc" if name.casefold() == _OWN_NAME else f"{name}.nc")
+def _file_name(name: str) -> str:
+    """A sweep's case may be called anything."""
+    name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name.replace(" = ", "="))
+    return f"{name}-run" if name.casefold() == _OWN_NAME else name

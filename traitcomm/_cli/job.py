@@ -50,17 +50,24 @@ class Outputs:
             check_figure_path(self.figure)
 
     def write(self, result: xr.Dataset) -> None:
-        if self.data is not None:
-            from traitcomm._files.csv_export import export_csv
-
-            save = export_csv if self.data.suffix.lower() == ".csv" else tc.save_result
-            save(result, self.data)
+        if self.data is not None and self.data.suffix.lower() == ".csv":
+            _write_table(result, "totals", self.data)
+        elif self.data is not None:
+            tc.save_result(result, self.data)
             announce(self.data)
         if self.figure is not None:
             from traitcomm.plots._style import save_figure
 
             save_figure(tc.plots.overview(result), self.figure)
             announce(self.figure)
+
+
+def _write_table(result: xr.Dataset, of: Any, path: Path) -> None:
+    from traitcomm._files.csv_export import export_csv
+    from traitcomm._studies.tidy import tidy
+
+    export_csv(tidy(result, of), path)
+    announce(path)
 
 
 def announce(path: Path) -> None:
@@ -80,6 +87,20 @@ class Job:
     ) -> None:
         self.outputs, self.as_json = Outputs(output, plot), as_json
         self.overrides = overrides_from(assignments, extensions)
+        self._tables: dict[str, Path] = {}
+
+    def also_write(self, **tables: Path | None) -> None:
+        """Ask, before computing, for more of `tidy`'s tables."""
+        for of, path in tables.items():
+            if path is None:
+                continue
+            if path.suffix.lower() != ".csv":
+                raise InputError(f"{path}: this table is written as CSV, so must end in .csv.")
+            taken = filter(None, (self.outputs.data, *self._tables.values()))
+            if path.resolve() in map(Path.resolve, taken):
+                raise InputError(f"{path}: is named for two outputs.")
+            check_writable(path)
+            self._tables[of] = path
 
     def scenario(self, source: str) -> tc.Scenario:
         return tc.load_scenario(source, self.overrides)
@@ -87,6 +108,8 @@ class Job:
     def finish(self, result: xr.Dataset, **table_options: Any) -> None:
         """Write the files and print the summary that go with this kind of result."""
         self.outputs.write(result)
+        for of, path in self._tables.items():
+            _write_table(result, of, path)
         kind = kind_of(result)
         if self.as_json:
             print_json(kind.values(result))

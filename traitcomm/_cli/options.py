@@ -23,6 +23,9 @@ OutputOption = Annotated[Path | None, output_option("Write the result as netCDF,
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Write a figure (.png, .pdf, .svg).")
 ]
+SpectraOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the size spectra as a long .csv.")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key; may be repeated."),

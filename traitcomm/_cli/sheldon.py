@@ -4,21 +4,21 @@ from typing import Annotated
 
 import typer
 
-import traitcomm as tc
+from traitcomm._cli.cases import ObservedOption, read_cases
 from traitcomm._cli.job import Job
-from traitcomm._cli.options import (
-    ResultArgument,
-    SteadyOption,
-    TimeOption,
-)
-from traitcomm._cli.sources import Source, check_time
+from traitcomm._cli.options import SteadyOption, TimeOption
+from traitcomm._cli.sources import check_time
 
 
 def sheldon(
-    source: ResultArgument,
+    sources: Annotated[
+        list[str], typer.Argument(metavar="RESULT...", help="Results or scenarios, or one sweep.")
+    ],
     job: Job,
     time: TimeOption = None,
     steady: SteadyOption = False,
+    by: Annotated[str, typer.Option(metavar="WHAT", help="biomass or numbers.")] = "biomass",
+    observed: ObservedOption = None,
     w_min: Annotated[
         float | None, typer.Option(metavar="G", help="Count only fish from this weight up.")
     ] = None,
@@ -27,10 +27,13 @@ def sheldon(
     ] = None,
 ) -> None:
     """Check whether biomass is the same in each log bin of W∞."""
-    given = Source.read(source, job.overrides, steady)
-    check_time(time, given)
+    cases = read_cases(sources, [job.overrides] * len(sources), steady)
+    check_time(time, *cases.values())
 
-    from traitcomm._studies.sheldon import check_source
+    from traitcomm._studies.sheldon import check_sources, sheldon_of
+    from traitcomm._studies.surveys import read_surveys
 
-    check_source(given.found, w_min, time, bins)
-    job.finish(tc.sheldon(given.result(), w_min=w_min, time=time, bins=bins))
+    options = (read_surveys(observed), by.casefold(), w_min, time, bins)
+    check_sources([case.found for case in cases.values()], *options)
+    results = {name: case.result(f"Running {name}") for name, case in cases.items()}
+    job.finish(sheldon_of(results, *options))

@@ -8,6 +8,7 @@ import traitcomm as tc
 from traitcomm._cli.job import Job
 from traitcomm._cli.options import (
     ScenarioArgument,
+    SpectraOption,
 )
 from traitcomm._cli.printing import progress_bar
 from traitcomm._cli.sources import warn_of_unused_sweep
@@ -25,10 +26,12 @@ def steady(
         list[str] | None,
         typer.Option(metavar="KEY...", help="Give elasticities to these numeric keys."),
     ] = None,
+    spectra: SpectraOption = None,
 ) -> None:
     """Find the equilibrium directly, and say whether it is stable."""
     if more_keys and not sensitivity:
         raise InputError(f"{more_keys[0]}: `steady` takes one scenario; keys follow --sensitivity.")
+    job.also_write(spectra=spectra)
     scenario = job.scenario(source)
     warn_of_unused_sweep(scenario)
     keys = [*(sensitivity or ()), *(more_keys or ())]

@@ -1,5 +1,6 @@
 """Results as CSV, for spreadsheets."""
 
+import pandas as pd
 import xarray as xr
 
 from traitcomm._files.atomic import PathLike, write_text
@@ -8,8 +9,8 @@ _SIZE_DIMENSIONS = {"w", "w_resource", "cell", "resource_cell"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def export_csv(result: xr.Dataset, path: PathLike) -> None:
-    """Write the table of a result: its first variable not resolved by size, and all that fit."""
+def long_table(result: xr.Dataset) -> pd.DataFrame:
+    """The table of a result: its first variable not resolved by size, and all that fit."""
     by_name = {
         name: set(variable.dims)
         for name, variable in result.data_vars.items()
@@ -19,9 +20,12 @@ def export_csv(result: xr.Dataset, path: PathLike) -> None:
     table = result[[name for name, own in by_name.items() if own <= dimensions]]
     if dimensions:
         order = result[next(iter(by_name))].dims
-        frame = table.to_dataframe(dim_order=order).reset_index()
-    else:
-        frame = table.expand_dims("row").to_dataframe()
+        return table.to_dataframe(dim_order=order).reset_index()
+    return table.expand_dims("row").to_dataframe().reset_index(drop=True)
+
+
+def export_csv(table: pd.DataFrame, path: PathLike) -> None:
+    frame = table.copy(deep=False)
     for column in frame.select_dtypes(exclude=["number", "bool"]):
         frame[column] = frame[column].map(_inert)
     frame = frame.rename(columns=_inert)

@@ -32,6 +32,11 @@ class AnalyticCommunity:
         return self.body.n - self.body.q
 
     @property
+    def number_exponent(self) -> float:
+        """Of numbers per unit of ln W, counted from a fixed weight far below W."""
+        return 2 * self.body.n - self.body.q - 2 + self.a
+
+    @property
     def has_groups(self) -> bool:
         """Whether mortality is low enough for groups of finite abundance to sum to the whole."""
         return 2 + self.body.q - 2 * self.body.n - self.a > 0
@@ -46,12 +51,12 @@ class AnalyticCommunity:
         whole = theory.trait_spectrum(w, limit, self.kappa, body.n, body.q, self.a)
         return whole * (w >= self._egg_weight(limit))
 
-    def biomass_density(self, w_inf: FloatArray, w_min: float) -> FloatArray:
-        """Biomass per unit of ln W from `w_min` up: W ∫ N(w, W) w dw."""
+    def biomass_density(self, w_inf: FloatArray, w_min: float, power: int = 1) -> FloatArray:
+        """Per unit of ln W from `w_min` up: W ∫ N(w, W) w^power dw. Power 0 gives numbers."""
         body = self.body
         span = np.log(w_inf / np.clip(w_min, self._egg_weight(w_inf), w_inf))
         at_top = theory.trait_spectrum(w_inf, w_inf, self.kappa, body.n, body.q, self.a)
-        return at_top * w_inf**3 * span * exprel(-(2 - body.n - self.a) * span)
+        return at_top * w_inf ** (2 + power) * span * exprel(-(1 + power - body.n - self.a) * span)
 
     def predation(self, w: FloatArray) -> FloatArray:
         """μp = a A w^(n-1)."""

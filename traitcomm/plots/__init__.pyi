@@ -1,7 +1,9 @@
 from ._calibration import calibration as calibration
+from ._comparison import change_through_time as change_through_time
 from ._comparison import compared_groups as compared_groups
 from ._comparison import compared_spectra as compared_spectra
 from ._comparison import group_change as group_change
+from ._comparison import recovery_times as recovery_times
 from ._comparison import relative_spectrum as relative_spectrum
 from ._convergence import numerical_error as numerical_error
 from ._convergence import refinement as refinement
@@ -20,9 +22,11 @@ from ._msy import community_yield as community_yield
 from ._msy import depletion as depletion
 from ._nash import nash_efforts as nash_efforts
 from ._nash import nash_yields as nash_yields
+from ._observed import observed_spectrum as observed_spectrum
 from ._offspring import invasibility as invasibility
 from ._offspring import offspring_strategies as offspring_strategies
 from ._offspring import selection_gradient as selection_gradient
+from ._profiles import sweep_profiles as sweep_profiles
 from ._rates import causes_of_death as causes_of_death
 from ._rates import energy_use as energy_use
 from ._sheldon import sheldon as sheldon
@@ -46,8 +50,11 @@ from ._sweep_ensembles import sweep_scatter as sweep_scatter
 from ._sweep_keys import coexistence as coexistence
 from ._sweep_keys import sweep_lines as sweep_lines
 from ._sweep_keys import sweep_map as sweep_map
+from ._threshold import threshold as threshold
 from ._through_time import biomass as biomass
 from ._through_time import catch_rate as catch_rate
+from ._through_time import driver as driver
+from ._through_time import indicator as indicator
 from ._viability import age_elasticities as age_elasticities
 from ._viability import extinction_risk as extinction_risk
 from ._viability import genetic_erosion as genetic_erosion

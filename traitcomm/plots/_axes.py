@@ -67,6 +67,17 @@ def add_legend(ax: Axes, **options: Any) -> None:
         ax.legend(**{"frameon": False, "fontsize": "small", "columnspacing": 1.2} | options)
 
 
+def mark_lost(ax: Axes, lost: list[tuple[FloatArray, Any]], label: str) -> None:
+    """A row of triangles along the floor for each (places, colour)."""
+    lost = [(x, colour) for x, colour in lost if x.size]
+    style: dict[str, Any] = {"markersize": 5, "transform": ax.get_xaxis_transform()}
+    for row, (x, colour) in enumerate(lost):
+        level = np.full(x.size, 0.015 + row * min(0.025, 0.15 / len(lost)))
+        ax.plot(x, level, "v", color=colour, scaley=False, **style)
+    if lost:
+        ax.plot([], [], "v", color="0.4", markersize=5, label=label)
+
+
 def add_note(ax: Axes, text: str) -> None:
     """Say why a panel is empty."""
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color="0.4")

@@ -4,6 +4,7 @@ import importlib
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -49,6 +50,22 @@ def compose(
         letter(axes)
     if key:
         add_key(result, figure, axes)
+    return figure
+
+
+def with_one_legend(figure: Figure) -> Figure:
+    """Move the panels' legends out to the right. "A" is left out after "A, more about it"."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        if legend := ax.get_legend():
+            legend.remove()
+            for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+                if not any(f"{known}, ".startswith(f"{label}, ") for known in entries):
+                    entries[label] = handle
+    columns = 1 + len(entries) // int(5 * figure.get_figheight())
+    figure.set_figwidth(figure.get_figwidth() + columns * (0.5 + 0.06 * max(map(len, entries))))
+    options: dict[str, Any] = {"frameon": False, "fontsize": "small", "ncols": columns}
+    figure.legend(entries.values(), entries.keys(), loc="outside right center", **options)
     return figure
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm
@@ -32,6 +33,13 @@ def group_styles(result: xr.Dataset) -> list[dict[str, Any]]:
         return [{"color": tuple(colour), "linewidth": width} for colour in colours]
     styles = itertools.islice(itertools.product(_DASHES, _SPECIES_COLOURS), count)
     return [{"color": colour, "linestyle": dash, "linewidth": 1.3} for dash, colour in styles]
+
+
+def case_colours(count: int, ordered: bool = False) -> Sequence[Any]:
+    """For whole communities. Many run in order, on a scale unlike that of W∞."""
+    if count < len(CATEGORY_COLOURS) and not ordered:
+        return CATEGORY_COLOURS[:count]
+    return list(colormaps["plasma"](np.linspace(0, 0.88, count)))
 
 
 def is_named(result: xr.Dataset) -> bool:

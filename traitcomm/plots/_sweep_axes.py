@@ -1,5 +1,6 @@
 """What the plots of a sweep share: picking values, and drawing a swept key as an axis."""
 
+import re
 from typing import Any, Literal
 
 import numpy as np
@@ -17,6 +18,8 @@ from traitcomm.plots._style import literal
 Label = str | int | None
 
 _ADDS_UP = ("g m-3", "g m-3 year-1", "m-3 year-1")
+_SYMBOLS = {"community.k_rmax": r"$K_{R\mathrm{max}}$"}
+_LONGEST_WORDS = 40
 
 
 def needed_dims(result: xr.Dataset, count: int) -> list[str]:
@@ -61,10 +64,21 @@ def axis_label(values: xr.DataArray) -> str:
     return with_units(literal(name[:1].upper() + name[1:]), values.units)
 
 
+def key_label(coordinate: xr.DataArray, short: bool = False) -> str:
+    """A swept key in words, over its dotted name; or else `short`, for the head of a legend."""
+    key = str(coordinate.long_name)
+    words = re.split(r"[.:;,] | \(", coordinate.attrs.get("description", ""))[0]
+    if symbol := _SYMBOLS.get(key.casefold()):
+        return symbol if short else f"{words} {symbol}".strip()
+    if short or not 0 < len(words) <= _LONGEST_WORDS:
+        return with_units(literal(key.split(".", 1)[-1] if short else key), coordinate.units)
+    return f"{with_units(literal(words), coordinate.units)}\n{literal(key)}"
+
+
 def key_axis(ax: Axes, coordinate: xr.DataArray, side: Literal["x", "y"] = "x") -> FloatArray:
     """Label and scale one axis for a key, and give the position of each of its values."""
     axis, values = (ax.xaxis if side == "x" else ax.yaxis), coordinate.values
-    axis.set_label_text(with_units(literal(coordinate.long_name), coordinate.units))
+    axis.set_label_text(key_label(coordinate))
     if not is_number(coordinate):
         slanted = side == "x" and sum(map(len, values)) > 40
         style: dict[str, Any] = {"rotation": 30, "ha": "right"} if slanted else {}
