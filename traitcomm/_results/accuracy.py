@@ -1,15 +1,17 @@
 """Where `grid.tolerance` takes effect: whatever solves a scenario passes it through here first."""
 
 import importlib
-from typing import Any
+from typing import Any, TypeVar
 
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
 
+Own = TypeVar("Own", bound=Scenario)
+
 
 def within_tolerance(
-    scenario: Scenario, *, steady: bool, progress: Progress | None = None
-) -> tuple[Scenario, dict[str, Any]]:
+    scenario: Own, *, steady: bool, progress: Progress | None = None
+) -> tuple[Own, dict[str, Any]]:
     """The scenario with a scheme, cells and step in place of any tolerance, and the attributes
     that record the error reached."""
     if scenario.grid.tolerance is None:
