@@ -27,13 +27,13 @@ def long_table(result: xr.Dataset) -> pd.DataFrame:
 def export_csv(table: pd.DataFrame, path: PathLike) -> None:
     frame = table.copy(deep=False)
     for column in frame.select_dtypes(exclude=["number", "bool"]):
-        frame[column] = frame[column].map(_inert)
-    frame = frame.rename(columns=_inert)
+        frame[column] = frame[column].map(inert)
+    frame = frame.rename(columns=inert)
     # The byte-order mark makes Excel read accents correctly.
     write_text(path, frame.to_csv(index=False, lineterminator="\r\n"), encoding="utf-8-sig")
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
         return "'" + cell

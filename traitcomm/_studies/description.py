@@ -9,13 +9,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from traitcomm._biology.species import COLUMNS_OF
 from traitcomm._display import Table
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Derived, Model
 from traitcomm._scenario.keys import KeyPath, join_key
 from traitcomm._scenario.schema import Scenario
+from traitcomm._scenario.size_tables import unpacked
 
 _COLUMNS = 7  # fit a terminal
+_SCALED_BY = {
+    "selectivity": ("catchability", "the gear's sizes"),
+    "resource_capacity": ("kappa", "lambda"),
+    "start_resource": ("kappa", "lambda"),
+    "resource_rate": ("rate", "n"),
+}
 _LAYOUT_LABELS = {
     "cells": "Fish cells",
     "smallest_fish": "Smallest fish cell (g)",
@@ -40,6 +48,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
             name: dataclasses.asdict(entry) | {"given": _given(entry, scenario, model)}
             for name, entry in model.derived.items()
         },
+        "arrays": _arrays(scenario),
         "layout": {
             "groups": model.groups.w_inf.size,
             "cells": fish.size,
@@ -89,7 +98,9 @@ def as_html(scenario: Scenario) -> str:
 
 
 def abbreviated(table: dict[str, Any]) -> dict[str, Any]:
-    """A resolved scenario with a line in place of the thousands of numbers of a stored start."""
+    """A resolved scenario with a line in place of the thousands of numbers of a table or start."""
+    if isinstance(table.get("arrays"), dict):
+        table = table | {"arrays": _without_numbers(table["arrays"])}
     run = table.get("run")
     if not isinstance(run, dict) or not isinstance(initial := run.get("initial"), dict):
         return table
@@ -114,13 +125,39 @@ def description_tables(description: dict[str, Any]) -> list[Table]:
     ]
     for first in range(0, len(varying), _COLUMNS):
         names = varying[first : first + _COLUMNS]
-        rows = zip(description["group"], *(texts[name] for name in names), strict=True)
-        tables.append(("By group", ("Group", *names), list(rows)))
+        cells = zip(description["group"], *(texts[name] for name in names), strict=True)
+        tables.append(("By group", ("Group", *names), list(cells)))
     layout = [
         (_LAYOUT_LABELS.get(name, name.replace("_", " ").capitalize()), f"{value:.10g}")
         for name, value in description["layout"].items()
     ]
+    if description["arrays"]:
+        rows = [
+            (x["key"], ", ".join(x["for"]), ", ".join(x["scaled_by"]))
+            for x in description["arrays"]
+        ]
+        tables.append(("From arrays, in place of formulas", ("Array", "For", "Scaled by"), rows))
     return [*tables, ("Grids and timeline", ("Quantity", "Value"), layout)]
+
+
+def _arrays(scenario: Scenario) -> list[dict[str, Any]]:
+    arrays = getattr(scenario, "arrays", None)
+    return [
+        {
+            "key": join_key(("arrays", *path)),
+            "for": list(path[1:] if path[0] == "full_kernel" else unpacked(table).columns),
+            "scaled_by": list((COLUMNS_OF | _SCALED_BY).get(path[0], ())),
+        }
+        for path, table in (arrays.tables() if arrays else ())
+    ]
+
+
+def _without_numbers(section: dict[str, Any]) -> Any:
+    if isinstance(section.get("packed"), str):
+        table = unpacked(section)
+        return f"table of {table.w.size} sizes × {len(table.columns)}"
+    tables = {key: x for key, x in section.items() if x and isinstance(x, dict) and key != "basis"}
+    return {key: _without_numbers(table) for key, table in tables.items()}
 
 
 def _marked(value: float, given: bool) -> str:
