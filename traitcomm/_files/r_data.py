@@ -22,7 +22,7 @@ from traitcomm._errors import InputError
 from traitcomm._files.text import read_bytes
 from traitcomm._limits import MAX_R_BYTES, MAX_R_ITEMS
 
-_PACKED = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _HEADER = re.compile(rb"(RD[XA][23]\r?\n)?([XA])\r?\n")
 _NA_INTEGER = -(2**31)

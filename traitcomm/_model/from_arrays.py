@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray
+from traitcomm._arrays import BoolArray, FloatArray
 from traitcomm._biology.species import COLUMNS_OF, SHARES, by_weight
 from traitcomm._errors import InputError, warn
 from traitcomm._files.names import find_name
@@ -112,7 +112,7 @@ class Tables:
         sizes = {name: w[values > 0].max(initial=least) for name, (w, values) in columns.items()}
         return np.array([sizes.get(name, least) for name in self.web.species])
 
-    def start(self, usual: FloatArray, lives: FloatArray) -> FloatArray:
+    def start(self, usual: FloatArray, lives: BoolArray) -> FloatArray:
         """Each species keeps the biomass that it has in its table, on any grid."""
         grid = self.grid
         for name, (points, values) in self._columns(self.arrays.start_abundance).items():

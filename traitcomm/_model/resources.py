@@ -21,7 +21,7 @@ def named_resources(
         if grid.centred:
             inside = grid.share_below(own.w_max) - grid.share_below(own.w_min or grid.edges[0])
         else:
-            inside = ((own.w_min or 0) <= w) & (w <= own.w_max)
+            inside = 1.0 * ((own.w_min or 0) <= w) * (w <= own.w_max)
         if not inside.any():
             raise InputError(
                 f"{where}: resources.{name}: no cell lies between its w_min and w_max. The grid "

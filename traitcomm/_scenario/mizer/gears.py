@@ -57,7 +57,7 @@ def _shape(
     stored: dict[str, Any], species: dict[str, Any], w: FloatArray, selected: FloatArray
 ) -> tuple[dict[str, Any], bool]:
     """The columns that describe a selectivity, and whether they give it."""
-    a, b = (species.get(name, BIOLOGY[name].default) for name in "ab")
+    a, b = (float(species.get(name, BIOLOGY[name].default or 0)) for name in "ab")
     shape = _EVERY_SIZE
     with suppress(KeyError, TypeError, ZeroDivisionError):
         kind = stored["sel_func"]

@@ -116,9 +116,8 @@ def find_params(path: Path, wanted: str | None) -> RValue:
     objects = read_r_file(path)
     models = {}
     for name, value in objects.items():
-        inner = value.named or dict(
-            enumerate(value.items if isinstance(value.data, list) else (), 1)
-        )
+        listed = value.items if isinstance(value.data, list) else []
+        inner = value.named or {str(place): item for place, item in enumerate(listed, 1)}
         members = {f"{name}${key}".lstrip("$"): member for key, member in inner.items()}
         for key, member in ({name: value} | members).items():
             if isinstance(member, RValue):
