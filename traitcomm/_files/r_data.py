@@ -25,6 +25,7 @@ from traitcomm._limits import MAX_R_BYTES, MAX_R_ITEMS
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _HEADER = re.compile(rb"(RD[XA][23]\r?\n)?([XA])\r?\n")
+_OBJECT_COST = 5  # the time to read one, in texts
 _NA_INTEGER = -(2**31)
 _LATIN_1 = 1 << 14
 _HAS_ATTRIBUTES, _HAS_TAG = 1 << 9, 1 << 10
@@ -149,14 +150,14 @@ class _Reader:
         size = self.integer()
         return size if size != -1 else (self.integer() << 32) + self.integer()
 
-    def spend(self, items: int) -> range:
-        self.count += max(items, 0)
+    def spend(self, items: int, cost: int = 1) -> range:
+        self.count += cost * max(items, 0)
         if self.count > MAX_R_ITEMS:
-            raise _TooMuch(f"{MAX_R_ITEMS:,} objects and texts")
+            raise _TooMuch(f"{MAX_R_ITEMS:,} texts or {MAX_R_ITEMS // _OBJECT_COST:,} objects")
         return range(items)
 
     def values(self, count: int) -> list[RValue]:
-        return [self.value() for _ in self.spend(count)]
+        return [self.value() for _ in self.spend(count, _OBJECT_COST)]
 
     def value(self, flags: int | None = None) -> RValue:
         flags = self.integer() if flags is None else flags

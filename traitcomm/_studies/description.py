@@ -133,7 +133,7 @@ def description_tables(description: dict[str, Any]) -> list[Table]:
     ]
     if description["arrays"]:
         rows = [
-            (x["key"], ", ".join(x["for"]), ", ".join(x["scaled_by"]))
+            (x["key"], _some_of(x["for"], description["group"]), ", ".join(x["scaled_by"]))
             for x in description["arrays"]
         ]
         tables.append(("From arrays, in place of formulas", ("Array", "For", "Scaled by"), rows))
@@ -150,6 +150,13 @@ def _arrays(scenario: Scenario) -> list[dict[str, Any]]:
         }
         for path, table in (arrays.tables() if arrays else ())
     ]
+
+
+def _some_of(names: list[str], species: list[str]) -> str:
+    others = [name for name in species if name not in names]
+    if len(others) >= len(names) or len(others) + len(names) > len(species):
+        return ", ".join(names)
+    return f"all but {', '.join(others)}" if others else "all species"
 
 
 def _without_numbers(section: dict[str, Any]) -> Any:

@@ -277,7 +277,11 @@ class SpeciesScenario(Scenario):
             if any(values["interaction_resource"] != 1 for values in species.values()):
                 warn("interaction_resource: has no effect. Set resources.NAME.interaction instead.")
         if self.grid.scheme == "second_order" and self._diffuses:
-            raise BadKey("grid.scheme", 'diffusion in size works with "upwind" only')
+            raise BadKey(
+                "grid.scheme",
+                'diffusion in size works with "upwind" only. `converge` and grid.tolerance '
+                "need the other scheme too, so try two values of grid.cells instead",
+            )
         return self
 
     @property
