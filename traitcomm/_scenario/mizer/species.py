@@ -138,7 +138,10 @@ def _set_coefficient(
     column = COLUMNS_OF[key][0]
     values[column] = values.get(column) or 0.0
     finite = (array > 0) & (array < np.inf)
-    if np.isinf(array).all():
+    if column in ("E_ext", "D_ext") and not array.any():
+        values[column] = 0.0
+        row.pop(column, None)
+    elif np.isinf(array).all():
         values[column] = math.inf
     elif finite.any() and not 0 < by_weight(key, values, w).max() < np.inf:
         at = np.abs(np.log(w[finite] / row["w_mat"])).argmin()
