@@ -15,6 +15,7 @@ def fit():
     scenario = tc.load_scenario("food-web", {"run.years": 2, "grid.cells": 30})
     values = np.random.default_rng(0).uniform(0.5, 2, (2, 3, 2)) * [1e-4, 10]
     posterior = {"posterior": (("chain", "draw", "parameter"), values), "converged": True}
+    posterior["best"] = ("parameter", [1e-4, 10])
     return xr.Dataset(posterior, {"parameter": KEYS}, attributes("fit", scenario))
 
 
@@ -46,3 +47,25 @@ def test_draws_that_cannot_serve_are_named(fit):
         tc.sweep("food-web", draws=fit.drop_vars("posterior"))
     with pytest.warns(tc.InputWarning, match="had not converged"):
         tc.sweep(fit.assign(converged=False), samples=2)
+
+
+def test_a_comparison_has_the_band_of_paired_changes(fit):
+    closed = tc.load_scenario(fit, {"gears.Line.effort": 0})
+    found = tc.compare(fit, closed, samples=2).biomass_change_band
+    changes = [run_of(fit, c, 0, **{"gears.Line.effort": 0}) / run_of(fit, c, 0) for c in (0, 1)]
+    np.testing.assert_allclose(1 + found[[0, 2]], np.sort(np.array(changes)[:, -1], axis=0))
+    with pytest.raises(tc.InputError, match="none of the fit's best values"):
+        tc.compare(tc.load_scenario(fit, dict.fromkeys(KEYS, 1)), closed, draws=fit)
+
+
+def test_a_yield_curve_has_the_band_of_its_draws(fit):
+    options = {"group": "Cod", "max_effort": 3, "points": 4}
+    band = tc.msy(fit, samples=1, **options).total_yield_band
+    drawn = tc.load_scenario(fit, dict(zip(KEYS, fit.posterior.values[0, 0], strict=True)))
+    np.testing.assert_allclose(band[1], tc.msy(drawn, **options).total_yield, rtol=1e-6)
+
+
+def test_a_scenario_extends_a_fit(fit, tmp_path):
+    tc.save_result(fit, tmp_path / "fit.nc")
+    (tmp_path / "on.toml").write_text('extends = "fit.nc"\nrun.years = 7\n')
+    assert tc.load_scenario(tmp_path / "on.toml") == tc.load_scenario(fit, {"run.years": 7})

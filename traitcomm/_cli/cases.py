@@ -18,7 +18,7 @@ def read_cases(
     names: Sequence[str], overrides: Sequence[dict[str, Any]], steady: bool
 ) -> dict[str, Source]:
     """Each community by a short name. `overrides` has an entry for each of `names`."""
-    from traitcomm._studies.cases import distinct, is_sweep, own_name, sweep_members
+    from traitcomm._studies.cases import as_case, distinct, is_sweep, own_name, sweep_members
 
     cases: list[tuple[str, Source]] = []
     for name, own in zip(names, overrides, strict=True):
@@ -27,6 +27,6 @@ def read_cases(
             members, solved = sweep_members(source.found)
             cases += [(label, Source(one, steady or solved)) for label, one in members.items()]
         else:
-            cases.append((own_name(name), source))
+            cases.append((own_name(name), Source(as_case(source.found), source.steady)))
     labels = distinct([label for label, _ in cases])
     return {label: source for label, (_, source) in zip(labels, cases, strict=True)}

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from traitcomm._cli.cases import ObservedOption, read_cases
+from traitcomm._cli.draws import DrawsOption, SamplesOption
 from traitcomm._cli.job import Job, Outputs
 from traitcomm._cli.options import (
     SpectraOption,
@@ -14,6 +15,7 @@ from traitcomm._cli.options import (
     TimeOption,
     overrides_from,
 )
+from traitcomm._cli.printing import progress_bar
 from traitcomm._cli.sources import check_time
 from traitcomm._errors import InputError
 from traitcomm._files.atomic import make_folder
@@ -55,6 +57,8 @@ def compare(
     through_time: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the change through time as .csv.")
     ] = None,
+    draws: DrawsOption = None,
+    samples: SamplesOption = None,
 ) -> None:
     """Compare communities with a baseline: by group, by size, by indicators and through time."""
     job.also_write(spectra=spectra, time=through_time)
@@ -66,10 +70,13 @@ def compare(
 
     from traitcomm._studies.cases import distinct
     from traitcomm._studies.comparison import check_sources, comparison_of
+    from traitcomm._studies.comparison_bands import banded, draws_of_cases
     from traitcomm._studies.surveys import read_surveys
 
     options = (read_surveys(observed), time, w_min, w_max, w_large, within)
-    check_sources([case.found for case in cases.values()], *options)
+    found = [case.found for case in cases.values()]
+    check_sources(found, *options)
+    drawn = draws_of_cases(found, sources[0], draws, samples)
     of_runs, of_comparison = dict.fromkeys(cases, Outputs(None)), Outputs(None)
     if folder is not None:
         make_folder(folder)
@@ -80,7 +87,8 @@ def compare(
     results = {name: case.result(f"Running {name}") for name, case in cases.items()}
     for name, result in results.items():
         of_runs[name].write(result)
-    comparison = comparison_of(results, *options)
+    with progress_bar("Running the draws") as progress:
+        comparison = banded(lambda each: comparison_of(each, *options), results, drawn, progress)
     of_comparison.write(comparison)
     job.finish(comparison)
 

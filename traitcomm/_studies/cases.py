@@ -31,7 +31,7 @@ def named_cases(
     """Results, and scenarios still to be run. A sweep gives one for each member."""
     cases: list[tuple[str, Community]] = []
     for source in sources:
-        found = result_or_scenario(source)
+        found = as_case(result_or_scenario(source))
         if is_sweep(found, alone=len(sources) == 1):
             members, steady = sweep_members(found)
             cases += [(name, steady_state(one) if steady else one) for name, one in members.items()]
@@ -42,6 +42,12 @@ def named_cases(
     elif isinstance(names, str) or not len(set(names)) == len(names) == len(cases):
         raise InputError(f"names: give {len(cases)} different names, not {names!r}.")
     return {name: found for name, (_, found) in zip(names, cases, strict=True)}
+
+
+def as_case(found: Community) -> Community:
+    """A fit stands for its best-fitting scenario."""
+    is_fit = isinstance(found, xr.Dataset) and found.attrs.get("kind") == "fit"
+    return load_scenario(found) if is_fit else found
 
 
 def carried_by_all(results: dict[str, xr.Dataset], time: float | None) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from traitcomm._results.reopen import check_state, has_species, result_of, state
 from traitcomm._results.variables import DESCRIPTIONS, described, standard
 from traitcomm._scenario.loading import ScenarioSource
 from traitcomm._studies.cases import Community, carried_by_all, named_cases
+from traitcomm._studies.comparison_bands import banded, draws_of_cases
 from traitcomm._studies.indicators import LARGE_FISH, check_weights, indicators_between, size_range
 from traitcomm._studies.presence import excluded_groups
 from traitcomm._studies.recovery import RECOVERED_WITHIN, through_time
@@ -40,6 +41,8 @@ def compare(
     w_large: float = LARGE_FISH,
     within: float = RECOVERED_WITHIN,
     observed: Any = None,
+    draws: Any = None,
+    samples: int | None = None,
 ) -> xr.Dataset:
     """Set communities side by side along `case`, with the change from `baseline` to each.
 
@@ -48,12 +51,15 @@ def compare(
     recovered from fishing once it stays `within` this share of the baseline. Species are matched by
     name. Where trait groups differ, and so stand for different ranges of W∞, only the whole
     communities are compared. The weights are those of `indicators`. `observed` is a table of a
-    survey's size spectrum, or a list or dictionary of them.
+    survey's size spectrum, or a list or dictionary of them. A fit, as the baseline or as `draws`,
+    adds bands from `samples` of its draws.
     """
     cases = named_cases([baseline, *([] if other is None else [other]), *others], names)
     options = (read_surveys(observed), time, w_min, w_max, w_large, within)
     check_sources(list(cases.values()), *options)
-    return comparison_of({name: result_of(found) for name, found in cases.items()}, *options)
+    drawn = draws_of_cases(list(cases.values()), baseline, draws, samples)
+    results = {name: result_of(found) for name, found in cases.items()}
+    return banded(lambda each: comparison_of(each, *options), results, drawn)
 
 
 def comparison_of(
@@ -118,7 +124,8 @@ def check_sources(
 def changes_by_case(comparison: xr.Dataset) -> xr.Dataset:
     """With `case` on every change, as more than two have it. The baseline's is NaN."""
     is_other = xr.DataArray(np.arange(comparison.sizes["case"]) > 0, dims="case")
-    lacking = (n for n in _CHANGES if n in comparison and "case" not in comparison[n].dims)
+    changes = (*_CHANGES, *(f"{name}_band" for name in _CHANGES))
+    lacking = (n for n in changes if n in comparison and "case" not in comparison[n].dims)
     return comparison.assign(
         {name: comparison[name].where(is_other).transpose("case", ...) for name in lacking}
     )

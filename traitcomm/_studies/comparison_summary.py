@@ -8,6 +8,7 @@ import xarray as xr
 
 from traitcomm._display import Table, heading
 from traitcomm._results.reopen import group_heading, group_labels
+from traitcomm._studies.bands import band_caption, band_text
 from traitcomm._studies.comparison import changes_by_case
 from traitcomm._studies.indicators import DESCRIPTIONS, indicator_caption
 from traitcomm._studies.summary import AMOUNTS
@@ -20,14 +21,15 @@ def summary_tables(comparison: xr.Dataset) -> list[Table]:
     comparison, cases = changes_by_case(comparison), list(map(str, comparison.case.values))
     amounts = [n for n in AMOUNTS if n != "catch_rate" or comparison.total_catch_rate.values.any()]
     caption, recovery = indicator_caption(comparison), _recovery_tables(comparison)
+    bands = _band_tables(comparison, amounts)
     if len(cases) > _MOST_ACROSS:
         columns = [comparison[name].values for name in DESCRIPTIONS]
         header = ("Case", *(heading(comparison[name]) for name in DESCRIPTIONS))
         indicators = (caption, header, list(zip(cases, *columns, strict=True)))
-        return [_totals_table(comparison, amounts), indicators, *recovery]
+        return [_totals_table(comparison, amounts), *bands, indicators, *recovery]
     rows = [(heading(comparison[name]), *comparison[name].values) for name in DESCRIPTIONS]
     tables = [_amount_table(comparison, name, cases) for name in amounts]
-    return [*tables, (caption, ("Indicator", *cases), rows), *recovery]
+    return [*tables, *bands, (caption, ("Indicator", *cases), rows), *recovery]
 
 
 def summary_title(comparison: xr.Dataset) -> str:
@@ -67,6 +69,21 @@ def _amount_table(comparison: xr.Dataset, name: str, cases: list[str]) -> Table:
             rows.append(_with_changes(label, values, own[f"{name}_change"]))
     rows.append(_with_changes("Total", list(total.values), comparison[f"total_{name}_change"]))
     return heading(total, AMOUNTS[name]), header, rows
+
+
+def _band_tables(comparison: xr.Dataset, amounts: list[str]) -> list[Table]:
+    if "draws" not in comparison.attrs:
+        return []
+    by_group, rows = "group" in comparison.dims, []
+    for case in (comparison.isel(case=place) for place in range(1, comparison.sizes["case"])):
+        parts = [
+            (label, [case[f"{name}_change_band"].isel(group=place) for name in amounts])
+            for place, label in enumerate(group_labels(case) if by_group else ())
+        ] + [("Total", [case[f"total_{name}_change_band"] for name in amounts])]
+        for label, bands in parts:
+            rows.append((case.case.item(), label, *(band_text(one, _percent) for one in bands)))
+    header = ("Case", "Group", *(AMOUNTS[name] for name in amounts))
+    return [(f"Change {band_caption(comparison)}", header, rows)]
 
 
 def _with_changes(label: str, values: list[Any], changes: xr.DataArray) -> list[object]:

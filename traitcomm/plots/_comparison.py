@@ -45,6 +45,7 @@ def figure(comparison: xr.Dataset) -> Figure:
         catch = partial(compared_groups, variable="catch_rate")
         fished = np.count_nonzero(comparison.total_catch_rate.values) > 1
         drawn += [compared_groups, catch if fished else group_change]
+        drawn += [group_change] * (fished and "draws" in comparison.attrs)
     key = False
     if recovering(comparison):
         # The last states of a recovery are all but the same, so its course takes their place.
@@ -91,9 +92,10 @@ def compared_groups(
     if variable not in AMOUNTS:
         raise InputError(f"{variable}: is not compared by group. {suggest(variable, AMOUNTS)}")
     ax, values = prepared(ax), comparison[variable].where(~comparison.excluded, 0).values
-    log_y_axis(ax, values, decades=4)
+    log_y_axis(ax, np.append(values, comparison.get(f"{variable}_band", [])), decades=4)
     rows = zip(values, _styles(comparison), comparison[f"total_{variable}"].values, strict=True)
     _draw_by_group(ax, comparison, [(row, style) for row, style, total in rows if total])
+    _draw_bands(ax, comparison, f"{variable}_band")
     ax.set_ylabel(with_units(AMOUNTS[variable], comparison[variable].attrs["units"]))
     return ax
 
@@ -114,7 +116,19 @@ def group_change(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         ]
     _ratio_axis(ax, np.array([row for row, _ in rows]), "Biomass")
     _draw_by_group(ax, comparison, rows)
+    _draw_bands(ax, changes, "biomass_change_band", shift=1)
     return ax
+
+
+def _draw_bands(ax: Axes, comparison: xr.Dataset, name: str, shift: float = 0) -> None:
+    """A bar over the middle 90% of a fit's draws."""
+    if name in comparison:
+        x = group_axis(ax, comparison)[0]
+        bands = positive(shift + comparison[name].transpose("case", "quantile", "group"))
+        for (low, _, high), style in zip(bands, _styles(comparison), strict=True):
+            ax.vlines(x, low, high, color=style["color"], linewidth=4, alpha=0.35)
+        ax.plot([], [], color="0.7", linewidth=4, label="90% of draws")
+        _legend(ax)
 
 
 def change_through_time(

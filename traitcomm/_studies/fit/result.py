@@ -95,7 +95,7 @@ def posterior_variables(problem: Problem, chains: Chains) -> Variables:
     logs += sd[..., None] * random.standard_normal(logs.shape)
     ends = priors.x_of_z(np.outer([-_Z_95, _Z_95], np.ones(priors.size)))
     width = np.ptp(np.quantile(x, BAND, axis=0), axis=0) / np.ptp(ends, axis=0)
-    mixing, sizes = r_hat(chains.z), effective_size(chains.z)
+    mixing, sizes = r_hat(priors.values(x).reshape(*shape, -1)), effective_size(chains.z)
 
     def drawn(dim: str, values: FloatArray, long_name: str) -> xr.Variable:
         return _ratio((*_BY_DRAW, dim), values.reshape(*shape, -1), long_name)
