@@ -14,7 +14,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import suggest, warn
+from traitcomm._errors import suggest, warn, warn
 from traitcomm._files.names import find_name, loose
 from traitcomm._limits import MAX_R_BYTES
 from traitcomm._scenario.layers import located
@@ -112,12 +112,14 @@ def _read(source: Any, lowest: float) -> Packed:
     size = named[0]
     if (units := split_units(table.header[size])[1]) and loose(units) not in ("g", "1"):
         raise table.error(None, size, "weights must be in g")
+    if blank := [heading for i, heading in enumerate(table.header) if heading and i not in filled]:
+        warn(f"{table.name}: has no values for {', '.join(blank)}, so the formula holds there.")
     columns = {}
     for column in (size, *numeric):
         values = np.array([table.number(row, column) for row in table.rows], dtype=float)
         bad = ~((values > 0) & (values < np.inf)) if column == size else values < lowest
         if bad.any():
-            rule = "must be above 0" if column == size else "must be 0 or more"
+            rule = "needs a weight above 0" if column == size else "must be 0 or more"
             raise table.error(int(bad.argmax()), column, rule)
         if table.header[column] in columns:
             raise table.error(None, column, "is there twice")
