@@ -14,7 +14,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import suggest, warn, warn
+from traitcomm._errors import suggest, warn
 from traitcomm._files.names import find_name, loose
 from traitcomm._limits import MAX_R_BYTES
 from traitcomm._scenario.layers import located

@@ -9,10 +9,11 @@ import xarray as xr
 
 from traitcomm._arrays import BoolArray
 from traitcomm._display import percent
-from traitcomm._errors import NumericalError
+from traitcomm._errors import InputError, NumericalError
 from traitcomm._model.schedule import has_seasons, run_schedule
 from traitcomm._results.rates import Placed, placed
 from traitcomm._results.reopen import group_labels, has_species, state_at
+from traitcomm._solve.extensions.reading import extensions_using
 from traitcomm._solve.motion import (
     FOLLOWED_YEARS,
     SETTLED,
@@ -38,13 +39,15 @@ def settling_notes(result: xr.Dataset, time: float | None) -> list[str]:
     if "stable" in state:
         return _instability(bool(state.stable), float(state.period))
     moment = state.coords["time"].values if "time" in state.coords else None
-    identity = f"{state.attrs.get('scenario')} {moment}".encode()
+    identity = (
+        f"{state.attrs.get('scenario')} {moment} {type(state.attrs.get('scenario'))}".encode()
+    )
     key = hashlib.sha256(identity + state.abundance.values.tobytes()).digest()
     if (notes := _known.get(key)) is None:
         at = placed(result, time)
         try:
             notes = _of_equilibrium(at) if at.moment is None else _of_run(at)
-        except NumericalError as error:
+        except (NumericalError, InputError) as error:
             notes = [f"Whether this state lasts is not known: {error}"]
         if len(_known) >= _REMEMBERED:
             _known.clear()
@@ -76,6 +79,8 @@ def _of_run(at: Placed) -> list[str]:
         return ["Recruitment is random, so this state is one draw: sweep replicates for a range."]
     if has_seasons(at.scenario):
         return ["The forcing has seasons, so this state is one moment of the year, not its mean."]
+    if timed := extensions_using(at.model, at.schedule, "time"):
+        return [f"The extension {timed[0]} depends on time, so whether this lasts is not judged."]
     dt, engine, present = at.scenario.run.dt, at.engine(), ~excluded_groups(at.labelled)
     rates = np.where(present, drift(engine, dt), 0.0)
     fastest = int(np.abs(rates).argmax())

@@ -55,11 +55,14 @@ def check_design(base: Scenario, design: Design, kept: Kept, replicates: int | N
                     f"{line.start + line.years:g}."
                 )
     shapes = _variables(kept)
-    for name in kept.names:
+    names = [
+        name for name in kept.names_in(model) if name not in model.extensions or name in shapes
+    ]
+    for name in names:
         if name not in shapes:
             raise InputError(f'{where}.keep: there is no "{name}". {suggest(name, shapes)}')
     saves = 1 if kept.steady or kept.times == "last" else len(times)
-    numbers = sum(math.prod(sizes[dim] for dim in shapes[name]) for name in kept.names)
+    numbers = sum(math.prod(sizes[dim] for dim in shapes[name]) for name in names)
     needed = 8 * design.size * saves * numbers
     if needed > MAX_OUTPUT_BYTES:
         raise InputError(

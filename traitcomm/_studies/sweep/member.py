@@ -50,6 +50,11 @@ class Kept:
         names = (name.casefold() for name in section.keep or default)
         return cls(steady, tuple(dict.fromkeys(names)), section.times)
 
+    def names_in(self, model: Model) -> tuple[str, ...]:
+        """Components are small, and are always kept."""
+        own = [component.name for component in model.components]
+        return (*(name for name in self.names if name not in map(str.casefold, own)), *own)
+
     def saves(self, timeline: Timeline) -> tuple[IntArray, FloatArray]:
         """The saved states to keep: their numbers and times."""
         times = saved_steps_and_times(timeline)[1]
@@ -72,7 +77,9 @@ def _steady(scenario: Scenario, kept: Kept) -> Output:
     if not set(STABILITY).isdisjoint(kept.names):
         variables = stability_variables(leading_eigenvalues(equilibrium, _EIGENVALUES_SOUGHT))
         found |= {name: ((), variables[name].values) for name in STABILITY}
-    arrays = {name: found[name] for name in (*kept.names, "excluded")}
+    arrays = {
+        name: found[name] for name in (*kept.names_in(equilibrium.community.model), "excluded")
+    }
     return _described(equilibrium.community.model, arrays, {})
 
 
@@ -92,7 +99,7 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
     # What was caught at times that are not kept goes to the next that is.
     firsts = np.concatenate(([0], saves[:-1] + 1))
     found["catch"] = (("group",), np.add.reduceat(record["catch"][: saves[-1] + 1], firsts))
-    wanted = {name: found[name] for name in kept.names if name != "excluded"}
+    wanted = {name: found[name] for name in kept.names_in(model) if name != "excluded"}
     if kept.times == "last":
         arrays: Fields = {name: (dims, values[0]) for name, (dims, values) in wanted.items()}
         arrays["time"], labels = ((), times[0]), {}
