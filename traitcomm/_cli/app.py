@@ -1,6 +1,7 @@
 """The `traitcomm` command: its subcommands, and how errors become exit codes."""
 
 import codecs
+import functools
 import importlib
 import sys
 import warnings
@@ -64,7 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="spell_out")
     with warnings.catch_warnings():
-        warnings.showwarning = _show_warning
+        warnings.showwarning = functools.partial(_show_warning, set())
         try:
             app(arguments, prog_name="traitcomm")
         except (InputError, NumericalError) as error:
@@ -82,5 +83,7 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print_aside(f"Warning: {message}")
+def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        print_aside(f"Warning: {message}")

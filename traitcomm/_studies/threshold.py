@@ -89,7 +89,7 @@ def _search(scenario: Scenario, key: str, values: FloatArray, whole: bool) -> _S
     """Scan for the first loss, and then halve the gap. `whole` scans to the end."""
 
     def solved(value: float) -> Equilibrium:
-        return equilibrium_of(scenario.with_values({key: value}))
+        return equilibrium_of(scenario._changed({key: value}))
 
     scanned: dict[float, Equilibrium] = {}
     halved: dict[float, Equilibrium] = {}
