@@ -44,7 +44,7 @@ def gear_rows(
             name, lives = params.names[index], params.lives[index]
             own = stored.get((gear, name), {})
             formula, fits = _shape(own, species[index], params.w[lives], selected[index, lives])
-            row = {"gear": gear, "species": name, "catchability": float(caught[index]), **formula}
+            row = {"species": name, "gear": gear, "catchability": float(caught[index]), **formula}
             rows.append(row | usable(own, ["yield_observed"], GEAR_TABLE))
             if not fits:
                 columns[name] = np.where(selected[index] >= 0, selected[index], np.nan)

@@ -38,6 +38,7 @@ def check_design(base: Scenario, design: Design, kept: Kept, replicates: int | N
     noisy = False
     for scenario, model in _probes(base, design, kept):
         own = {"group": model.groups.w_inf.size, "gear": len(model.gears), "w": model.grid.size}
+        own["resource_name"] = len(model.resource.names)
         own["w_resource"] = model.resource.grid.size
         sizes = {dim: max(size, sizes.get(dim, 0)) for dim, size in own.items()}
         noisy |= scenario.noise.sigma > 0
@@ -59,6 +60,8 @@ def check_design(base: Scenario, design: Design, kept: Kept, replicates: int | N
         name for name in kept.names_in(model) if name not in model.extensions or name in shapes
     ]
     for name in names:
+        if "resource_name" in shapes.get(name, ()) and not sizes["resource_name"]:
+            raise InputError(f'{where}.keep: "{name}" needs [resources]. Keep "resource".')
         if name not in shapes:
             raise InputError(f'{where}.keep: there is no "{name}". {suggest(name, shapes)}')
     saves = 1 if kept.steady or kept.times == "last" else len(times)

@@ -90,7 +90,11 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
         check_output_size(scenario, model)
         saves, times = kept.saves(scenario._timeline)
         engine = started_engine(scenario, model)
-    names = [name for name in IN_A_RESULT if name in (*_ALWAYS_RECORDED, *kept.names)]
+    names = [
+        name
+        for name in IN_A_RESULT
+        if name in (*_ALWAYS_RECORDED, *(x.removeprefix("each_") for x in kept.names))
+    ]
     record = integrate(engine, scenario._timeline, progress, names)
     if saves.size == 0:
         return _described(model, _excluded(model, record), {"time": []})
@@ -126,6 +130,8 @@ def _described(model: Model, arrays: Fields, labels: dict[str, list[Any]]) -> Ou
         if dim in used:
             arrays |= {dim: ((dim,), grid.w), f"d{dim}": ((dim,), grid.dw)}
     labels["group"] = list(model.groups.names or range(model.groups.w_inf.size))
+    if "resource_name" in used:
+        labels["resource_name"] = list(model.resource.names)
     if "gear" in used:
         labels["gear"] = list(model.gears)
     if "realm" in used:
