@@ -26,7 +26,7 @@ _MOST_OTHERS_CHECKED = 200
 
 def member_scenario(base: Scenario, design: Design, member: int) -> Scenario:
     try:
-        return base.with_values(design.settings(member))
+        return base._changed(design.settings(member))
     except InputError as error:
         raise InputError(str(error).replace(" (override): ", ": ")) from None
 
