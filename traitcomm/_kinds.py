@@ -94,6 +94,12 @@ KINDS = {
         "_rates",
         "Tell where each group's food goes, and what it dies of.",
     ),
+    "fishmip": Kind(
+        "FishMIP's weight bins",
+        "_studies.fishmip",
+        "_fishmip",
+        "Give biomass and catch in FishMIP's six bins of body weight.",
+    ),
     "msy": Kind("Yield curve", "_studies.msy.summary", "_msy"),
     "nash": Kind("Nash point", "_studies.nash.summary", "_nash"),
     "evaluation": Kind("Strategy evaluation", "_studies.evaluation.summary", "_management"),
