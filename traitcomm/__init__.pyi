@@ -25,6 +25,7 @@ from ._studies.comparison import compare as compare
 from ._studies.convergence import converge as converge
 from ._studies.diet import diet as diet
 from ._studies.export import export_scenario as export_scenario
+from ._studies.fishmip import fishmip as fishmip
 from ._studies.fit import fit as fit
 from ._studies.indicators import indicators as indicators
 from ._studies.msy import msy as msy
