@@ -32,6 +32,8 @@ from ._studies.msy import msy as msy
 from ._studies.sheldon import sheldon as sheldon
 from ._studies.sweep import sobol_indices as sobol_indices
 from ._studies.sweep import sweep as sweep
+from ._studies.threshold import threshold as threshold
+from ._studies.tidy import tidy as tidy
 from ._studies.weight_at_age import weight_at_age as weight_at_age
 from ._version import __version__ as __version__
 from .population import stock as stock

@@ -82,6 +82,7 @@ KINDS = {
     "sweep": Kind("Sweep", "_studies.sweep.summary", "_sweep"),
     "comparison": Kind("Comparison", "_studies.comparison_summary", "_comparison"),
     "sheldon": Kind("Sheldon check", "_studies.sheldon_summary", "_sheldon"),
+    "threshold": Kind("Threshold of coexistence", "_studies.threshold_summary", "_threshold"),
     "diet": Kind(
         "Diet",
         "_studies.diet",

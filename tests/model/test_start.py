@@ -47,3 +47,17 @@ def test_a_sweep_starts_its_members_in_the_same_way(start):
 def test_an_impossible_spin_up_is_refused(years):
     with pytest.raises(tc.InputError, match=r"run\.spin_up"):
         fished(spin_up=years)
+
+
+def test_a_run_that_rests_on_an_unstable_equilibrium_says_so():
+    keys = {"community.groups": 5, "community.k_rmax": 2, "gears.trawl.effort": 1.3}
+    scenario = tc.load_scenario("fished", keys | {"run.initial": "steady", "run.years": 2})
+    assert "UNSTABLE" in tc.caveats(tc.simulate(scenario))[0]
+
+
+def test_a_group_that_the_steady_start_lacks_is_named():
+    keys = {"gears.large.effort": {"0": 0.7, "1": 0}, "run.initial": "steady", "run.years": 2}
+    assert (
+        "come back in this run: 4 g"
+        in tc.caveats(tc.simulate(tc.load_scenario("large-fish", keys)))[-1]
+    )

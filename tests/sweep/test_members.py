@@ -97,10 +97,10 @@ def test_a_saved_sweep_runs_again_by_itself(tmp_path):
 
 
 # At 2.5 the 59 kg group cannot replace itself either, but takes a thousand years to go.
-@pytest.mark.parametrize(("mode", "fewest"), [("run", 13), ("steady", 12)])
-def test_k_rmax_excludes_groups_near_100_g(mode, fewest):
+@pytest.mark.parametrize("mode", ["run", "steady"])
+def test_k_rmax_excludes_groups_near_100_g(mode):
     keys = {"community.k_rmax": [0.25, 0.6, 0.75, 2.5]}
     result = tc.sweep("k-rmax-sweep", keys, mode=mode, times="last")
-    assert result.coexisting.values.tolist() == [20, 20, 17, fewest]
+    assert result.coexisting.values.tolist() == [20, 20, 17, 12]
     lost = result.w_inf[result.excluded.sel(k_rmax=0.75)]
     assert lost.min() < 100 < lost.max() < 200

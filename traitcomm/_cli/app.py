@@ -20,7 +20,7 @@ from traitcomm._version import __version__
 # Each is the function of that name in the module of that name. `KINDS` adds more.
 _COMMANDS = (
     "run", "steady", "sweep", "compare", "sheldon", "msy", "converge", "calibrate",
-    "stock", "viability",
+    "threshold", "stock", "viability",
     "plot", "report", "show", "examples",
 )  # fmt: skip
 _PLAIN = {"∞": "inf", "−": "-", "×": "x", "≤": "<=", "≥": ">=", "³": "3", "λ": "lambda"}

@@ -1,6 +1,8 @@
 """A sweep's last state against one or two listed keys. Ensembles show their median."""
 
+import json
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,14 @@ from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from traitcomm._arrays import BoolArray, FloatArray
 from traitcomm._results.reopen import has_species
+from traitcomm._studies.analytic import analytic_community
 from traitcomm._studies.sweep.reading import at_end, ensemble_band, ensemble_dims
 from traitcomm._studies.tasks.outcome import OK
-from traitcomm.plots._axes import W_INF_LABEL, log_y_axis, positive
+from traitcomm.plots._axes import W_INF_LABEL, add_legend, log_y_axis, positive
 from traitcomm.plots._groups import add_key, group_styles, shortened
-from traitcomm.plots._style import CATEGORY_COLOURS, prepared
+from traitcomm.plots._style import CATEGORY_COLOURS, THEORY_LINE, prepared
 from traitcomm.plots._sweep_axes import (
     Label,
     axis_label,
@@ -31,7 +35,7 @@ from traitcomm.plots._sweep_axes import (
     unresolved,
 )
 
-_PRESENT, _EXCLUDED = "#C6DBEF", CATEGORY_COLOURS[1]
+_PRESENT, _EXCLUDED = "0.88", "0.25"
 _DECADES_SHOWN = 6
 _MOST_MARKED = 25
 
@@ -58,6 +62,13 @@ def sweep_lines(
         lines = list(zip(rows, group_styles(groups), strict=True))
         log_y_axis(ax, rows, _DECADES_SHOWN)
         add_key(groups, ax)
+    if variable == "sheldon_exponent":
+        lines = [
+            (
+                np.where(_mark_sheldon(ax, result, dim, at, band.values[1]), np.nan, band),
+                lines[0][1],
+            )
+        ]
     marks: dict[str, Any] = {"marker": "o" if at.size <= _MOST_MARKED else "", "markersize": 2.5}
     for number, ((low, median, high), style) in enumerate(lines):
         if joined:
@@ -70,6 +81,26 @@ def sweep_lines(
             ax.vlines(x, low, high, color=style["color"], linewidth=1)
     ax.set_ylabel(axis_label(values))
     return ax
+
+
+def _mark_sheldon(
+    ax: Axes, result: xr.Dataset, dim: str, at: FloatArray, line: FloatArray
+) -> BoolArray:
+    """The theory, unless the sweep may change it, and the members that have lost groups.
+
+    Their exponents mislead, so they are given back to be left off the line.
+    """
+    lost = in_order(result.excluded.any("group").mean(ensemble_dims(result)), [dim]).values > 0.5
+    if lost.any():
+        style: dict[str, Any] = {"color": CATEGORY_COLOURS[0], "markerfacecolor": "white"}
+        ax.plot(
+            at[lost], line[lost], "o", markersize=5, label="Groups lost; fit to the rest", **style
+        )
+    swept = json.dumps(json.loads(result.attrs["scenario"]).get("sweep")).casefold()
+    if not re.search(r'physiology\.[nq]"', swept) and (theory := analytic_community(result)):
+        ax.axhline(theory.sheldon_exponent, label="Theory, $n - q$", **THEORY_LINE)
+    add_legend(ax)
+    return lost
 
 
 def sweep_map(
@@ -123,6 +154,6 @@ def coexistence(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         if real.any():
             y = cell_edges(rows[real], ax.get_yscale())
             ax.pcolormesh(x if column is None else x[column : column + 2], y, part[real], **style)
-    keys = [Patch(color=_PRESENT, label="present"), Patch(color=_EXCLUDED, label="excluded")]
+    keys = [Patch(color=_PRESENT, label="Lasts"), Patch(color=_EXCLUDED, label="Lost")]
     ax.legend(handles=keys, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax

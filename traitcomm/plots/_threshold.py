@@ -33,7 +33,7 @@ def threshold(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     ):
         if not math.isnan(value := float(result[name])):
             label = f"{text}: {with_error(value, float(result[error]))}"
-            ax.axvline(value, ymax=0.75, label=label, **THEORY_LINE).set_linestyle(dash)
+            ax.axvline(value, ymax=0.75, label=label, **THEORY_LINE).set(linestyle=dash)
     top = float(ssb.max())
     ax.set(ylim=(-0.03 * top, 1.4 * top), ylabel=axis_label(ssb))
     add_legend(ax, loc="upper right")

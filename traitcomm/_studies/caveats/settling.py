@@ -13,6 +13,8 @@ from traitcomm._errors import InputError, NumericalError
 from traitcomm._model.schedule import has_seasons, run_schedule
 from traitcomm._results.rates import Placed, placed
 from traitcomm._results.reopen import group_labels, has_species, state_at
+from traitcomm._scenario.loading import load_scenario
+from traitcomm._scenario.overrides import listed
 from traitcomm._solve.extensions.reading import extensions_using
 from traitcomm._solve.motion import (
     FOLLOWED_YEARS,
@@ -27,6 +29,7 @@ from traitcomm._solve.motion import (
 from traitcomm._solve.steady.equilibrium import solve_steady
 from traitcomm._solve.steady.stability import leading_eigenvalues
 from traitcomm._studies.presence import excluded_groups
+from traitcomm._studies.recovery import is_forced
 
 _RECENT_YEARS = 10.0  # within which a change in forcing explains why a run still moves
 _REMEMBERED = 16
@@ -52,7 +55,19 @@ def settling_notes(result: xr.Dataset, time: float | None) -> list[str]:
         if len(_known) >= _REMEMBERED:
             _known.clear()
         _known[key] = notes
-    return notes
+    return notes + _of_steady_start(result)
+
+
+def _of_steady_start(result: xr.Dataset) -> list[str]:
+    if result.sizes.get("time", 0) < 2 or not is_forced(result):
+        return []
+    absent = (result.biomass == 0).all("time").values
+    if not absent.any() or load_scenario(result).run.initial != "steady":
+        return []
+    return [
+        f"Absent from the starting equilibrium, and so unable to come back in this run: "
+        f"{listed(np.array(group_labels(result))[absent].tolist())}. run.spin_up leaves a remnant."
+    ]
 
 
 def _instability(stable: bool, period: float) -> list[str]:
@@ -85,7 +100,8 @@ def _of_run(at: Placed) -> list[str]:
     rates = np.where(present, drift(engine, dt), 0.0)
     fastest = int(np.abs(rates).argmax())
     if abs(rates[fastest]) < SETTLED:
-        return []
+        # A run that starts on an equilibrium stays there, whether or not it is stable.
+        return _of_equilibrium(at) if at.scenario.run.initial == "steady" else []
     moving = (
         f"NOT SETTLED: the biomass of {_name(at, fastest)} still "
         f"{'rises' if rates[fastest] > 0 else 'falls'} by {percent(abs(rates[fastest]))} a year"

@@ -15,6 +15,7 @@ from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.variables import described, standard
 from traitcomm._scenario.schema import Scenario
 from traitcomm._studies.sweep.axes import Design
+from traitcomm._studies.sweep.figures import DESCRIPTIONS as FIGURES
 from traitcomm._studies.sweep.member import STABILITY
 from traitcomm._studies.tasks.checkpoint import Checkpoint
 from traitcomm._studies.tasks.outcome import OK, cause_of
@@ -89,8 +90,8 @@ def assemble(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> xr.D
     excluded = variables.pop("excluded")
     coexisting = np.where(good, (excluded.values == 0).sum(axis=-1), np.nan)
     variables |= {
-        "excluded": described((*axes, "group"), excluded.values == 1, "excluded at the end", "1"),
-        "coexisting": described(axes, coexisting, "groups that coexist", "1"),
+        "excluded": described((*axes, "group"), excluded.values == 1, "lost, or bound to be", "1"),
+        "coexisting": described(axes, coexisting, "groups that last", "1"),
         "status": described(axes, status.reshape(design.shape), "outcome of the member", "1"),
         "reason": described(axes, reason.reshape(design.shape), "why the member failed", "1"),
     }
@@ -105,6 +106,8 @@ def assemble(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> xr.D
 def _variable(scenario: Scenario, name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
     if name in STABILITY:
         return xr.Variable(dims, values, stability_variables(np.zeros(0, complex))[name].attrs)
+    if name in FIGURES:
+        return described(dims, values, *FIGURES[name])
     return variable(scenario, name, dims, values)
 
 

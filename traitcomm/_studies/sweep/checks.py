@@ -15,6 +15,7 @@ from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.chain import RATES, STATE
 from traitcomm._solve.stepping import IN_A_RESULT
 from traitcomm._studies.sweep.axes import Axis, Design, settings_text
+from traitcomm._studies.sweep.figures import DESCRIPTIONS as FIGURES
 from traitcomm._studies.sweep.member import STABILITY, Kept
 from traitcomm._studies.tasks.outcome import cause_of
 
@@ -134,7 +135,7 @@ def _variables(kept: Kept) -> dict[str, tuple[str, ...]]:
     """The dimensions of everything that can be kept."""
     left_out = (RATES | STATE).keys() - set(IN_A_RESULT)
     shapes = {name: dims for name, dims in DIMENSIONS.items() if name not in left_out}
-    shapes["excluded"] = ("group",)
+    shapes |= {"excluded": ("group",), **dict.fromkeys(FIGURES, ())}
     if kept.steady:
         del shapes["catch"]
         shapes |= dict.fromkeys(("residual", *STABILITY), ())

@@ -8,7 +8,7 @@ import dataclasses
 import numpy as np
 
 from traitcomm._arrays import BoolArray, FloatArray
-from traitcomm._errors import NumericalError
+from traitcomm._errors import InputError, NumericalError
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import has_seasons, steady_schedule
 from traitcomm._scenario.schema import Scenario
@@ -47,6 +47,8 @@ def bound_to_be_lost(scenario: Scenario, engine: Engine, record: Record) -> Bool
         fated = equilibrium.excluded | (biomass == 0)
         if (fated == lost).all() or (leading_eigenvalues(equilibrium, 1).real < 0).all():
             return fated
+    except InputError:
+        return lost  # An extension allows no steady state.
     except NumericalError:
         pass
     # The community does not come to rest, so only running on will tell.

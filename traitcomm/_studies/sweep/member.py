@@ -12,22 +12,24 @@ from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._results.dataset import Fields, fields
 from traitcomm._results.dynamics import stability_variables
-from traitcomm._results.run import check_output_size
+from traitcomm._results.run import check_output_size, run_dataset
 from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.start import started_engine
-from traitcomm._results.steady import equilibrium_of, steady_fields
+from traitcomm._results.steady import equilibrium_of, steady_dataset, steady_fields
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sweep import SweepSection, Times
 from traitcomm._scenario.timeline import Timeline
 from traitcomm._solve.steady.stability import leading_eigenvalues
-from traitcomm._solve.stepping import IN_A_RESULT, Progress, Record, integrate
-from traitcomm._studies.presence import dying_out
+from traitcomm._solve.stepping import IN_A_RESULT, Progress, integrate
+from traitcomm._studies.sweep.fate import NEEDED, bound_to_be_lost
+from traitcomm._studies.sweep.figures import DESCRIPTIONS as FIGURES
+from traitcomm._studies.sweep.figures import community_figures
 from traitcomm._studies.tasks.outcome import Output
 
 # Of a steady state, and worked out only if they are kept.
 STABILITY = ("stable", "return_time", "period")
 _DEFAULT = ("biomass", "ssb", "catch_rate", "catch", "recruitment")
-_ALWAYS_RECORDED = ("abundance", "resource", "egg_production", "recruitment", "catch", "effort")
+_ALWAYS_RECORDED = (*NEEDED, "catch", "effort")
 _SAME_TIME = 1e-6  # of a step
 _EIGENVALUES_SOUGHT = 4
 # Setting up is Python. Threads that did it together would pass the interpreter's lock to and fro
@@ -46,8 +48,9 @@ class Kept:
     @classmethod
     def of(cls, section: SweepSection) -> Self:
         steady = section.mode == "steady"
-        default = (name for name in _DEFAULT if not (steady and name == "catch"))
-        names = (name.casefold() for name in section.keep or default)
+        default = [name for name in _DEFAULT if not (steady and name == "catch")]
+        given = map(str.casefold, section.keep or default)
+        names = (name for word in given for name in (default if word == "default" else [word]))
         return cls(steady, tuple(dict.fromkeys(names)), section.times)
 
     def names_in(self, model: Model) -> tuple[str, ...]:
@@ -77,6 +80,8 @@ def _steady(scenario: Scenario, kept: Kept) -> Output:
     if not set(STABILITY).isdisjoint(kept.names):
         variables = stability_variables(leading_eigenvalues(equilibrium, _EIGENVALUES_SOUGHT))
         found |= {name: ((), variables[name].values) for name in STABILITY}
+    if figures := FIGURES.keys() & kept.names:
+        found |= community_figures(steady_dataset(scenario, equilibrium), figures)
     arrays = {
         name: found[name] for name in (*kept.names_in(equilibrium.community.model), "excluded")
     }
@@ -96,13 +101,18 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
         if name in (*_ALWAYS_RECORDED, *(x.removeprefix("each_") for x in kept.names))
     ]
     record = integrate(engine, scenario._timeline, progress, names)
+    excluded: dict[str, Any] = {
+        "excluded": (("group",), bound_to_be_lost(scenario, engine, record))
+    }
     if saves.size == 0:
-        return _described(model, _excluded(model, record), {"time": []})
+        return _described(model, excluded, {"time": []})
     chosen = slice(None) if kept.times == "all" else saves
     found = fields(model, {name: values[chosen] for name, values in record.items()})
     # What was caught at times that are not kept goes to the next that is.
     firsts = np.concatenate(([0], saves[:-1] + 1))
     found["catch"] = (("group",), np.add.reduceat(record["catch"][: saves[-1] + 1], firsts))
+    if figures := FIGURES.keys() & kept.names:
+        found |= community_figures(run_dataset(scenario, model, record), figures, saves)
     wanted = {name: found[name] for name in kept.names_in(model) if name != "excluded"}
     if kept.times == "last":
         arrays: Fields = {name: (dims, values[0]) for name, (dims, values) in wanted.items()}
@@ -110,16 +120,7 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
     else:
         arrays = {name: (("time", *dims), values) for name, (dims, values) in wanted.items()}
         labels = {"time": times.tolist()}
-    return _described(model, arrays | _excluded(model, record), labels)
-
-
-def _excluded(model: Model, record: Record) -> dict[str, tuple[Any, Any]]:
-    """Judged at the end of the run, whichever times are kept."""
-    biomass = record["abundance"][-1] @ (model.grid.w * model.grid.dw)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        r0 = record["egg_production"][-1] / record["recruitment"][-1]
-    resource = record["resource"][-1] @ (model.resource.grid.w * model.resource.grid.dw)
-    return {"excluded": (("group",), dying_out(biomass, r0, resource))}
+    return _described(model, arrays | excluded, labels)
 
 
 def _described(model: Model, arrays: Fields, labels: dict[str, list[Any]]) -> Output:

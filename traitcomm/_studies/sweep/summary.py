@@ -10,6 +10,7 @@ import xarray as xr
 from traitcomm._display import Table, cell_text, heading
 from traitcomm._results.reopen import group_labels, has_species
 from traitcomm._studies.summary import AMOUNTS
+from traitcomm._studies.sweep.figures import DESCRIPTIONS as FIGURES
 from traitcomm._studies.sweep.reading import (
     at_end,
     ensemble_band,
@@ -23,6 +24,7 @@ from traitcomm._studies.tasks.outcome import OK
 
 _MOST_ROWS = 40
 _MOST_LISTED = 8
+_SHORT_NAMES = {name: name.capitalize().replace("_", " ") for name in FIGURES if "sheldon" in name}
 
 
 def summary_tables(result: xr.Dataset) -> list[Table]:
@@ -34,6 +36,12 @@ def summary_tables(result: xr.Dataset) -> list[Table]:
     if (result.status != OK).any():
         tables.append(_failure_table(result))
     return tables
+
+
+def remarks(result: xr.Dataset) -> list[str]:
+    if "sheldon_exponent" in result and result.excluded.any():
+        return ["Where groups are lost, the Sheldon exponent describes only those that are left."]
+    return []
 
 
 def summary_values(result: xr.Dataset) -> dict[str, Any]:
@@ -75,6 +83,11 @@ def _member_table(result: xr.Dataset) -> Table:
         for name, label in AMOUNTS.items()
         if name in result and (name != "catch_rate" or (result[name] > 0).any())
     } | {"Coexisting": result.coexisting}
+    columns |= {
+        _SHORT_NAMES.get(name) or heading(result[name]): at_end(result[name])
+        for name in FIGURES
+        if name in result
+    }
     if "stable" in result:
         columns["Stable"] = result.stable
     places = list(itertools.product(*(_shown(result.sizes[dim], len(dims)) for dim in dims)))
