@@ -24,11 +24,13 @@ from ._studies.caveats import caveats as caveats
 from ._studies.comparison import compare as compare
 from ._studies.convergence import converge as converge
 from ._studies.diet import diet as diet
+from ._studies.evaluation import evaluate as evaluate
 from ._studies.export import export_scenario as export_scenario
 from ._studies.fishmip import fishmip as fishmip
 from ._studies.fit import fit as fit
 from ._studies.indicators import indicators as indicators
 from ._studies.msy import msy as msy
+from ._studies.nash import nash as nash
 from ._studies.sheldon import sheldon as sheldon
 from ._studies.sweep import sobol_indices as sobol_indices
 from ._studies.sweep import sweep as sweep
