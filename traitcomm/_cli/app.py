@@ -21,7 +21,7 @@ from traitcomm._version import __version__
 _COMMANDS = (
     "run", "steady", "sweep", "compare", "sheldon", "msy", "converge", "calibrate",
     "threshold", "stock", "viability",
-    "plot", "report", "show", "examples",
+    "plot", "report", "show", "export", "examples",
 )  # fmt: skip
 _PLAIN = {"∞": "inf", "−": "-", "×": "x", "≤": "<=", "≥": ">=", "³": "3", "λ": "lambda"}
 
