@@ -124,6 +124,7 @@ def unfished_ssb(model: Model, schedule: Schedule, harvest: Harvest) -> FloatArr
     held = schedule.held(
         int(schedule.rows_at(np.array(harvest.first_year * harvest.steps_per_year)))
     )
+    held = held._replace(held_time=float(harvest.years[harvest.first_year]))
     factors = {name: rows for name, rows in held.factors.items() if name != "recruitment_factor"}
     try:
         found = solve_steady(model, held._replace(effort=0 * held.effort, factors=factors))

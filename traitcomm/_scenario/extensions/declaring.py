@@ -19,7 +19,7 @@ MODIFIABLE = (
     "mortality", "egg_production", "recruitment",
 )  # fmt: skip
 _ALIASES = {"intake": "max_intake"}
-FINGERPRINT, START = "fingerprint", "start"
+FINGERPRINT, START, REPLACES = "fingerprint", "start", "replaces"
 REQUIRED = inspect.Parameter.empty
 
 
@@ -80,12 +80,14 @@ def component(
     clearance: Function | None = None,
     units: str = "g m-3",
     name: str | None = None,
+    replaces: Sequence[str] = (),
 ) -> Callable[[Function], Extension]:
     """Make `function(amount, state, ...)`, which returns `gain, loss`, a component.
 
     The amount follows d amount / dt = gain − loss × amount from `start`, which is a number, or a
     list for a component of several parts. Fish eat it if `clearance(state, ...)` gives the volume
-    that each searches for it (m³/year); what they eat is then added to the loss.
+    that each searches for it (m³/year); what they eat is then added to the loss. `replaces`
+    names the R functions of an imported model for which it stands in.
     """
     if callable(start):
         raise InputError("component: write @tc.component(), with brackets.")
@@ -95,7 +97,10 @@ def component(
         defaults = _defaults(own, {}, function, ("amount", "state"))
         if clearance is not None:
             defaults = _defaults(own, defaults, clearance, ("state",))
-        return Extension(own, function, defaults | {START: plain(start)}, None, clearance, units)
+        defaults[START] = plain(start)
+        if replaces:
+            defaults[REPLACES] = [replaces] if isinstance(replaces, str) else list(replaces)
+        return Extension(own, function, defaults, None, clearance, units)
 
     return declare
 
@@ -135,7 +140,7 @@ def _defaults(
         if default is not REQUIRED and not is_storable(default):
             continue
         # Keys are matched in any letter case.
-        clash = find_name(key, (*defaults, FINGERPRINT, START), only_case=True)
+        clash = find_name(key, (*defaults, FINGERPRINT, START, REPLACES), only_case=True)
         if clash and (key not in earlier or earlier[key] != plain(default)):
             raise InputError(
                 f"extension {name}: the argument {key} clashes with the key {clash}; rename it."

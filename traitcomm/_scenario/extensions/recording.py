@@ -8,6 +8,7 @@ from traitcomm._errors import InputError, suggest, warn
 from traitcomm._files.names import find_name
 from traitcomm._scenario.extensions.declaring import (
     FINGERPRINT,
+    REPLACES,
     REQUIRED,
     START,
     Extension,
@@ -74,6 +75,15 @@ def require_code(name: str, table: Table | None, code: Mapping[str, Extension]) 
             f"{name}: needs the extension{'s' * (len(missing) > 1)} {', '.join(missing)}. "
             f"Pass the code {_HOW}.{others}"
         )
+
+
+def stand_ins(table: Table | None) -> list[str]:
+    """The R functions that need not be run: an extension has the name of each, or lists it."""
+    listed = (values.get(REPLACES) for values in (table or {}).values())
+    return [
+        *(table or ()),
+        *(name for names in listed if isinstance(names, list) for name in names),
+    ]
 
 
 def recorded_in(result: Any) -> Table:

@@ -16,6 +16,7 @@ from pydantic import (
 
 from traitcomm._errors import InputError, silence, suggest, warn
 from traitcomm._limits import MAX_CELLS
+from traitcomm._scenario.extensions.recording import stand_ins
 from traitcomm._scenario.frozen import frozen
 from traitcomm._scenario.keys import join_key, split_key
 from traitcomm._scenario.layers import Layers
@@ -256,7 +257,7 @@ class SpeciesScenario(Scenario):
     def _check_further_terms(self) -> Self:
         species, arrays = self.web.species, self.arrays
         if self.mizer:
-            require_functions(self.mizer, self.extensions or ())
+            require_functions(self.mizer, stand_ins(self.extensions))
         if arrays:
             basis_needed(arrays, self.web, self._resources)
             check_basis(arrays.basis or Basis())

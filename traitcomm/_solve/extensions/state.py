@@ -81,6 +81,16 @@ class ExtensionState:
     def catch_rate(self) -> FloatArray:
         return (self["fishing_mortality"] * self.numbers) @ self.w
 
+    @property
+    def discard_rate(self) -> FloatArray:
+        """The part of `catch_rate` that the gears do not land."""
+        if self._model.landed_share is None:
+            return np.zeros(self.w_inf.size)
+        discarded = np.tensordot(
+            self["effort"], self["selectivity"] * (1 - self._model.landed_share), 1
+        )
+        return (discarded * self.numbers) @ self.w
+
     def group(self, name: str) -> int:
         """The row of a species."""
         return _position("group", str(name), [str(each) for each in self.groups])
@@ -100,7 +110,8 @@ class ExtensionState:
         if component := self._components.get(name):
             return np.abs(engine["components"][component.place]).reshape(component.shape)[()]
         order = [*chain.forcing_links(engine), *chain.rate_links(engine)]
-        link = _LINKS.get(name, name)
+        balanced = model.balance and name in ("selectivity", "fishing_mortality")
+        link = "balance" if balanced else _LINKS.get(name, name)
         if link in order and (name in chain.RATES or name in ("selectivity", "capacity")):
             if order.index(link) > order.index(self._link):
                 raise InputError(
