@@ -11,8 +11,8 @@ from typing import Literal, get_args, get_origin
 import pytest
 
 from traitcomm._results.variables import DESCRIPTIONS
-from traitcomm._scenario import gears, sections, sweep, traits
-from traitcomm._scenario.species import calibration, columns, scenario
+from traitcomm._scenario import gears, resources, sections, sweep, traits
+from traitcomm._scenario.species import arrays, calibration, columns, origin, scenario
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -74,6 +74,11 @@ TABLES = {
         "fishing": table_columns(columns.FISHING),
         "web": keys(("resource.", scenario.SpeciesResource), ("grid.", scenario.SpeciesGrid)),
     },
+    "further-terms": {
+        "arrays": keys(("arrays.", arrays.Arrays)),
+        "resources": keys(("resources.NAME.", resources.NamedResource)),
+    },
+    "coming-from-mizer": {"mizer": keys(("mizer.", origin.MizerOrigin))},
     "outputs": {
         "variables": table(
             ("Name", "Units", "Meaning"),

@@ -13,6 +13,11 @@ from traitcomm._files.names import find_name, tidy
 from traitcomm._files.r_data import RValue, read_r_file
 from traitcomm._limits import MAX_CELLS, MAX_GROUP_CELLS, MAX_GROUPS
 
+_OLD_SLOTS = {
+    "plankton_dynamics": "resource_dynamics",
+    "plankton_params": "resource_params",
+    "other_pred_mort": "other_mort",
+}
 _EVEN = 1e-6
 _ROUNDING = 1e-14  # of the largest value
 
@@ -21,7 +26,8 @@ class Params:
     """Its methods raise ValueError for a slot that mizer itself could not run."""
 
     def __init__(self, saved: RValue) -> None:
-        self.slot = saved.slot
+        old = {new: saved.slot(name) for name, new in _OLD_SLOTS.items()}
+        self.slot = RValue(None, old | saved.attributes).slot
         if not self.slot("rates_funcs").items:
             raise ValueError(
                 "is from before mizer 2.0. Open it in mizer, call validParams() and save it again"
