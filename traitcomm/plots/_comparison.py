@@ -45,7 +45,7 @@ def figure(comparison: xr.Dataset) -> Figure:
         catch = partial(compared_groups, variable="catch_rate")
         fished = np.count_nonzero(comparison.total_catch_rate.values) > 1
         drawn += [compared_groups, catch if fished else group_change]
-        drawn += [group_change] * (fished and "draws" in comparison.attrs)
+        drawn += [group_change] if fished and "draws" in comparison.attrs else []
     key = False
     if recovering(comparison):
         # The last states of a recovery are all but the same, so its course takes their place.
