@@ -11,7 +11,7 @@ from typing import Literal, get_args, get_origin
 import pytest
 
 from traitcomm._results.variables import DESCRIPTIONS
-from traitcomm._scenario import gears, resources, sections, sweep, traits
+from traitcomm._scenario import gears, management, resources, sections, sweep, traits
 from traitcomm._scenario.species import arrays, calibration, columns, origin, scenario
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -67,6 +67,10 @@ TABLES = {
         "gears": keys(("", gears.Gear)),
     },
     "forcing": {"forcing": keys(("forcing.", sections.Forcing), ("noise.", sections.Noise))},
+    "management": {
+        "rule": keys(("", management.GearRule)),
+        "management": keys(("management.", management.Management)),
+    },
     "sweeps": {"sweep": keys(("", sweep.SweepSection))},
     "calibration": {"calibration": keys(("calibration.", calibration.Calibration))},
     "species-columns": {
