@@ -9,7 +9,7 @@ import traitcomm as tc
 
 SHORT = {"run.years": 6}
 NOISY = SHORT | {"noise.sigma": 0.5, "noise.autocorrelation": 0.4, "noise.seed": 7}
-_OF_THE_SWEEP = ("status", "reason", "coexisting", "excluded")
+_OF_THE_SWEEP = ("status", "reason", "coexisting", "excluded", "drift", "stable")
 
 
 def assert_equals_lone(member, lone):

@@ -45,6 +45,11 @@ def test_a_state_is_judged_at_its_own_time():
     assert tc.caveats(run.sel(time=slice(0, 10))) == tc.caveats(run, time=10)
 
 
+def test_a_part_of_a_run_is_judged_by_its_saves():
+    part = tc.simulate("large-fish").isel(group=[7, 8])
+    assert "100 kg group still falls by 0.32%" in tc.caveats(part)[0]
+
+
 def test_a_cycle_is_found_however_seldom_the_run_is_saved():
     run = tc.simulate(trawled(*CYCLING, {"run.save_every": 200}))
     assert re.match("CYCLES: .* every 17 years.* unstable", tc.caveats(run)[0])
@@ -112,3 +117,12 @@ def test_an_excluded_group_is_marked_and_has_no_number(cli):
     summary = cli("run", "fished", "--set", "gears.trawl.effort=3").out
     assert re.search(r"100 kg +- +- +- .*excluded", summary)
     assert not re.search(r"e-[1-9]\d", summary)
+
+
+def test_sweeps_mark_their_unstable_and_unsettled_members():
+    keys = {"gears.trawl.effort": [0.4, 1.3]}
+    steady = tc.sweep(trawled(*CYCLING), keys, mode="steady", workers=1)
+    assert steady.stable.values.tolist() == [1, 0]
+    assert "UNSTABLE: 1 of 2" in texts(tc.plots.overview(steady))
+    runs = tc.sweep("fished", {"run.years": [10, 200]}, workers=1)
+    assert "NOT SETTLED: 1 of 2" in tc.caveats(runs)[0]

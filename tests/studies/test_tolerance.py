@@ -51,3 +51,11 @@ def test_cells_and_a_tolerance_displace_each_other():
     assert small(tolerance=0.1).with_values({"grid.expansion": 0.2}).grid.tolerance is None
     with pytest.warns(tc.InputWarning, match="grid.expansion has no effect"):
         tc.steady_state(small(tolerance=0.1, expansion=0.2))
+
+
+def test_studies_record_it():
+    curve = tc.msy(small(tolerance=0.05), points=3, max_effort=0.5)
+    swept = tc.sweep(small(tolerance=0.05), {"gears.trawl.effort": [0.1, 0.3]}, mode="steady")
+    assert curve.scheme == "second_order" and 0 < curve.grid_error <= 0.05
+    assert (swept.grid_error <= 0.05).all()
+    np.testing.assert_allclose(swept.biomass[1], tc.steady_state(small(tolerance=0.05)).biomass)

@@ -17,6 +17,7 @@ from traitcomm._arrays import BoolArray, FloatArray
 from traitcomm._results.reopen import has_species
 from traitcomm._studies.analytic import analytic_community
 from traitcomm._studies.sweep.reading import at_end, ensemble_band, ensemble_dims
+from traitcomm._studies.sweep.reliability import doubtful
 from traitcomm._studies.tasks.outcome import OK
 from traitcomm.plots._axes import W_INF_LABEL, add_legend, log_y_axis, positive
 from traitcomm.plots._groups import add_key, group_styles, shortened
@@ -128,6 +129,12 @@ def sweep_map(
     edges = cell_edges(x, ax.get_xscale()), cell_edges(y, ax.get_yscale())
     mesh = ax.pcolormesh(*edges, median.values, rasterized=True, **style)
     ax.figure.colorbar(mesh, ax=ax, label=axis_label(values), ticks=ticks).minorticks_off()
+    marked = in_order(doubtful(result).any(ensemble_dims(result)), [across, up])
+    if marked.any():
+        columns, rows = np.nonzero(marked.transpose(across, up).values)
+        name = "unstable" if "stable" in result else "not settled"
+        ax.plot(x[columns], y[rows], "x", color=CATEGORY_COLOURS[1], markersize=4, label=name)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)
     return ax
 
 

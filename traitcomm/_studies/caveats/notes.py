@@ -1,14 +1,19 @@
 """The lines that go with a result. Nothing here is worked out until somebody asks."""
 
 import json
+import re
+import warnings
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from traitcomm._display import percent
 from traitcomm._errors import InputError
 from traitcomm._kinds import KINDS
 from traitcomm._results.reopen import state_at
+from traitcomm._scenario.loading import load_scenario
 from traitcomm._scenario.overrides import Overrides, listed
 from traitcomm._studies.caveats.settling import settling_notes
 
@@ -33,17 +38,12 @@ def caveats(result: xr.Dataset, time: float | None = None) -> list[str]:
     if result.attrs.get("kind") not in ("run", "steady"):
         kind = KINDS.get(str(result.attrs.get("kind")))
         return own + (kind.own_caveats(result) if kind else [])
-    try:
-        return own + settling_notes(result, time)
-    except InputError:
-        if time is not None:
-            state_at(result, time)
-        return own  # Only a part of the community is left, which cannot be stepped on.
+    return own + settling_notes(result, time)
 
 
 def conditions(result: xr.Dataset) -> str:
     """The line under a title: the efforts, and the overrides that the title does not give."""
-    parts = [str(result.attrs.get("fishing", "")) or _fishing(result)]
+    parts = [str(result.attrs.get("fishing", "")) or _fishing(result) or _given_fishing(result)]
     if assignments := Overrides.of_result(result).beside_title():
         parts.append(f"Set: {listed(assignments)}")
     return ". ".join(filter(None, parts))
@@ -94,10 +94,30 @@ def _fishing(result: xr.Dataset) -> str:
     effort = result.data_vars.get("effort")
     if effort is None or "gear" not in effort.dims or set(effort.dims) - {"gear", "time"}:
         return ""
-    if not effort.values.any():
+    by_gear = zip(effort.gear.values, effort.transpose("gear", ...).values, strict=True)
+    return _efforts_text(dict(by_gear))
+
+
+def _given_fishing(result: xr.Dataset) -> str:
+    """The scenario's efforts, for the studies that neither keep nor vary them."""
+    stored = _scenarios(result)
+    if result.attrs.get("kind") not in ("sweep", "convergence") or not stored:
+        return ""
+    if re.search("effort|gears", json.dumps(stored[0].get("sweep")), re.IGNORECASE):
+        return ""
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        efforts = load_scenario(result).efforts.items()
+        return _efforts_text(
+            {k: list(x.values()) if isinstance(x, dict) else x for k, x in efforts}
+        )
+    return ""
+
+
+def _efforts_text(efforts: dict[str, Any]) -> str:
+    if not any(np.any(values) for values in efforts.values()):
         return "No fishing"
     texts = []
-    for gear, values in zip(effort.gear.values, effort.transpose("gear", ...).values, strict=True):
-        least, most = f"{values.min():.4g}", f"{values.max():.4g}"
+    for gear, values in efforts.items():
+        least, most = f"{np.min(values):.4g}", f"{np.max(values):.4g}"
         texts.append(f"{gear} {least}" if least == most else f"{gear} from {least} to {most}")
     return f"Effort: {listed(texts, _MOST_GEARS)}"

@@ -3,13 +3,14 @@
 import dataclasses
 import hashlib
 import math
+import warnings
 
 import numpy as np
 import xarray as xr
 
-from traitcomm._arrays import BoolArray
+from traitcomm._arrays import BoolArray, FloatArray
 from traitcomm._display import percent
-from traitcomm._errors import InputError, NumericalError
+from traitcomm._errors import InputError, NumericalError, TraitcommError
 from traitcomm._model.schedule import has_seasons, run_schedule
 from traitcomm._results.rates import Placed, placed
 from traitcomm._results.reopen import group_labels, has_species, state_at
@@ -47,10 +48,15 @@ def settling_notes(result: xr.Dataset, time: float | None) -> list[str]:
     )
     key = hashlib.sha256(identity + state.abundance.values.tobytes()).digest()
     if (notes := _known.get(key)) is None:
-        at = placed(result, time)
         try:
-            notes = _of_equilibrium(at) if at.moment is None else _of_run(at)
-        except (NumericalError, InputError) as error:
+            # The scenario has drawn its warnings already.
+            with warnings.catch_warnings(action="ignore"):
+                at = placed(result, time)
+                notes = _of_equilibrium(at) if at.moment is None else _of_run(at)
+        except InputError:
+            # It cannot be stepped on: it is a part of a result, or needs its user's code.
+            return _of_saves(result, state)
+        except NumericalError as error:
             notes = [f"Whether this state lasts is not known: {error}"]
         if len(_known) >= _REMEMBERED:
             _known.clear()
@@ -68,6 +74,26 @@ def _of_steady_start(result: xr.Dataset) -> list[str]:
         f"Absent from the starting equilibrium, and so unable to come back in this run: "
         f"{listed(np.array(group_labels(result))[absent].tolist())}. run.spin_up leaves a remnant."
     ]
+
+
+def _of_saves(result: xr.Dataset, state: xr.Dataset) -> list[str]:
+    if "time" not in result.dims or not (earlier := result.time < state.time).any():
+        return ["Whether this state lasts was not checked."]
+    before = state_at(result.isel(time=earlier.values))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        change = np.log(state.biomass.values / before.biomass.values)
+    rates = np.nan_to_num(change, posinf=0, neginf=0) / (state.time.item() - before.time.item())
+    return [f"{moving}."] if (moving := _moving(state, rates)) else []
+
+
+def _moving(state: xr.Dataset, rates: FloatArray) -> str:
+    sizes = np.where(excluded_groups(state), 0.0, np.abs(rates))
+    if sizes[fastest := int(sizes.argmax())] < SETTLED:
+        return ""
+    return (
+        f"NOT SETTLED: the biomass of {_name(state, fastest)} still "
+        f"{'rises' if rates[fastest] > 0 else 'falls'} by {percent(sizes[fastest])} a year"
+    )
 
 
 def _instability(stable: bool, period: float) -> list[str]:
@@ -97,15 +123,9 @@ def _of_run(at: Placed) -> list[str]:
     if timed := extensions_using(at.model, at.schedule, "time"):
         return [f"The extension {timed[0]} depends on time, so whether this lasts is not judged."]
     dt, engine, present = at.scenario.run.dt, at.engine(), ~excluded_groups(at.labelled)
-    rates = np.where(present, drift(engine, dt), 0.0)
-    fastest = int(np.abs(rates).argmax())
-    if abs(rates[fastest]) < SETTLED:
+    if not (moving := _moving(at.labelled, drift(engine, dt))):
         # A run that starts on an equilibrium stays there, whether or not it is stable.
         return _of_equilibrium(at) if at.scenario.run.initial == "steady" else []
-    moving = (
-        f"NOT SETTLED: the biomass of {_name(at, fastest)} still "
-        f"{'rises' if rates[fastest] > 0 else 'falls'} by {percent(abs(rates[fastest]))} a year"
-    )
     if _forced_lately(at):
         return [f"{moving}, after recent changes in effort or forcing."]
     years = min(FOLLOWED_YEARS, affordable_years(engine, dt))
@@ -119,16 +139,16 @@ def _of_cycle(at: Placed, swing: Swing, present: BoolArray) -> str | None:
     """None for the slow dying away of a disturbance."""
     size = f"a factor of {swing.ratio:.3g}" if swing.ratio > 1.5 else percent(swing.ratio - 1)
     cycle = (
-        f"the biomass of {_name(at, swing.group)} swings by {size} about every "
+        f"the biomass of {_name(at.labelled, swing.group)} swings by {size} about every "
         f"{swing.period:.2g} years"
     )
     plain = f"CYCLES: {cycle}, so this state is one moment of the cycle."
     try:
         leading = _leading_eigenvalue(at)
-    except NumericalError:
+    except TraitcommError:
         return plain
     if leading.real >= 0:
-        return f"{plain} The equilibrium is unstable."
+        return f"{plain} The nearest equilibrium is unstable."
     if leading.imag and leading.real > -1 / FOLLOWED_YEARS:
         return None
     dt = at.scenario.run.dt
@@ -150,6 +170,6 @@ def _forced_lately(at: Placed) -> bool:
     return changed or not np.allclose(at.schedule.effort[0], schedule.effort[last])
 
 
-def _name(at: Placed, group: int) -> str:
-    label = group_labels(at.labelled)[group]
-    return label if has_species(at.labelled) else f"the {label} group"
+def _name(state: xr.Dataset, group: int) -> str:
+    label = group_labels(state)[group]
+    return label if has_species(state) else f"the {label} group"

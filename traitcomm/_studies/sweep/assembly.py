@@ -17,6 +17,7 @@ from traitcomm._scenario.schema import Scenario
 from traitcomm._studies.sweep.axes import Design
 from traitcomm._studies.sweep.figures import DESCRIPTIONS as FIGURES
 from traitcomm._studies.sweep.member import STABILITY
+from traitcomm._studies.sweep.reliability import RECORDED
 from traitcomm._studies.tasks.checkpoint import Checkpoint
 from traitcomm._studies.tasks.outcome import OK, cause_of
 
@@ -104,6 +105,8 @@ def assemble(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> xr.D
 
 
 def _variable(scenario: Scenario, name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
+    if name in RECORDED:
+        return described(dims, values, *RECORDED[name])
     if name in STABILITY:
         return xr.Variable(dims, values, stability_variables(np.zeros(0, complex))[name].attrs)
     if name in FIGURES:

@@ -7,9 +7,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray, IntArray
+from traitcomm._arrays import BoolArray, FloatArray, IntArray
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
+from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.dataset import Fields, fields
 from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.run import check_output_size, run_dataset
@@ -19,14 +20,17 @@ from traitcomm._results.steady import equilibrium_of, steady_dataset, steady_fie
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sweep import SweepSection, Times
 from traitcomm._scenario.timeline import Timeline
-from traitcomm._solve.steady.stability import leading_eigenvalues
-from traitcomm._solve.stepping import IN_A_RESULT, Progress, integrate
+from traitcomm._solve.engine import Engine
+from traitcomm._solve.extensions.reading import extensions_using
+from traitcomm._solve.motion import drift
+from traitcomm._solve.steady.stability import growth_rate, leading_eigenvalues
+from traitcomm._solve.stepping import IN_A_RESULT, Progress, Record, integrate
 from traitcomm._studies.sweep.fate import NEEDED, bound_to_be_lost
 from traitcomm._studies.sweep.figures import DESCRIPTIONS as FIGURES
 from traitcomm._studies.sweep.figures import community_figures
 from traitcomm._studies.tasks.outcome import Output
 
-# Of a steady state, and worked out only if they are kept.
+# Of a steady state, and worked out only if they are kept. The first is kept by default.
 STABILITY = ("stable", "return_time", "period")
 _DEFAULT = ("biomass", "ssb", "catch_rate", "catch", "recruitment")
 _ALWAYS_RECORDED = (*NEEDED, "catch", "effort")
@@ -48,7 +52,7 @@ class Kept:
     @classmethod
     def of(cls, section: SweepSection) -> Self:
         steady = section.mode == "steady"
-        default = [name for name in _DEFAULT if not (steady and name == "catch")]
+        default = ["stable" if steady and name == "catch" else name for name in _DEFAULT]
         given = map(str.casefold, section.keep or default)
         names = (name for word in given for name in (default if word == "default" else [word]))
         return cls(steady, tuple(dict.fromkeys(names)), section.times)
@@ -71,15 +75,21 @@ class Kept:
 
 
 def compute(scenario: Scenario, kept: Kept, progress: Progress | None = None) -> Output:
-    return _steady(scenario, kept) if kept.steady else _run(scenario, kept, progress)
+    scenario, accuracy = within_tolerance(scenario, steady=kept.steady, progress=progress)
+    output = _steady(scenario, kept) if kept.steady else _run(scenario, kept, progress)
+    if accuracy:
+        output.arrays["grid_error"] = ((), np.array(accuracy["grid_error"]))
+    return output
 
 
 def _steady(scenario: Scenario, kept: Kept) -> Output:
     equilibrium = equilibrium_of(scenario)
     found = steady_fields(equilibrium)
-    if not set(STABILITY).isdisjoint(kept.names):
+    if not set(STABILITY[1:]).isdisjoint(kept.names):
         variables = stability_variables(leading_eigenvalues(equilibrium, _EIGENVALUES_SOUGHT))
         found |= {name: ((), variables[name].values) for name in STABILITY}
+    elif "stable" in kept.names:
+        found["stable"] = ((), np.heaviside(-growth_rate(equilibrium), 0))
     if figures := FIGURES.keys() & kept.names:
         found |= community_figures(steady_dataset(scenario, equilibrium), figures)
     arrays = {
@@ -101,9 +111,8 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
         if name in (*_ALWAYS_RECORDED, *(x.removeprefix("each_") for x in kept.names))
     ]
     record = integrate(engine, scenario._timeline, progress, names)
-    excluded: dict[str, Any] = {
-        "excluded": (("group",), bound_to_be_lost(scenario, engine, record))
-    }
+    lost, rates = _fates(scenario, engine, record)
+    excluded: dict[str, Any] = {"excluded": (("group",), lost), "drift": ((), rates)}
     if saves.size == 0:
         return _described(model, excluded, {"time": []})
     chosen = slice(None) if kept.times == "all" else saves
@@ -121,6 +130,18 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
         arrays = {name: (("time", *dims), values) for name, (dims, values) in wanted.items()}
         labels = {"time": times.tolist()}
     return _described(model, arrays | excluded, labels)
+
+
+def _fates(scenario: Scenario, engine: Engine, record: Record) -> tuple[BoolArray, FloatArray]:
+    """The groups that do not last, and how fast the others still change at the end."""
+    lost = bound_to_be_lost(scenario, engine, record)
+    schedule = engine.schedule
+    timed = extensions_using(engine.model, schedule, "time")
+    if len(schedule.first_step) > 1 or schedule.harvest or timed:
+        return lost, np.array(
+            np.nan
+        )  # A run that is forced, ruled or random is not meant to settle.
+    return lost, np.abs(drift(engine, scenario.run.dt))[~lost].max(initial=0.0)
 
 
 def _described(model: Model, arrays: Fields, labels: dict[str, list[Any]]) -> Output:

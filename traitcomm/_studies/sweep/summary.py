@@ -20,6 +20,8 @@ from traitcomm._studies.sweep.reading import (
     sweep_dims,
     total,
 )
+from traitcomm._studies.sweep.reliability import caveats as caveats
+from traitcomm._studies.sweep.reliability import doubtful
 from traitcomm._studies.tasks.outcome import OK
 
 _MOST_ROWS = 40
@@ -90,6 +92,8 @@ def _member_table(result: xr.Dataset) -> Table:
     }
     if "stable" in result:
         columns["Stable"] = result.stable
+    elif doubtful(result).any():
+        columns["Settled"] = ~doubtful(result) * 1.0
     places = list(itertools.product(*(_shown(result.sizes[dim], len(dims)) for dim in dims)))
     rows = []
     for place in places:
