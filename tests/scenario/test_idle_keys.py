@@ -29,9 +29,9 @@ def arrays(scenario):
     """What a solver is given, gathered otherwise than by the product's own digest."""
     model = build_model(scenario)
     schedule = run_schedule(scenario, model)
-    parts = (model.grid, model.guilds, model.groups, model.resource, model.start)
+    parts = [model, *filter(dataclasses.is_dataclass, vars(model).values())]
     found = [getattr(part, field.name) for part in parts for field in dataclasses.fields(part)]
-    found += [*model.dense_kernels(), model.selectivity, *model.terms.values(), schedule.effort]
+    found += [*model.dense_kernels(), *model.terms.values(), schedule.effort]
     found += [*schedule.factors.values(), len(model.attachments)]
     return [value for value in found if isinstance(value, np.ndarray | float | int)]
 
@@ -83,15 +83,16 @@ def test_any_numeric_key_changes_the_model_or_draws_a_warning(seed):
         new = old + 1 if isinstance(old, int) else (old or 0.4) * random.choice([0.8, 1.02, 1.2])
         try:
             changed, said = heard(scenario.with_values, {key: new})
-            after = arrays(changed)
+            after, said_in_building = heard(arrays, changed)
         except tc.InputError:
             continue
         same = len(before) == len(after) and all(
             np.shape(x) == np.shape(y) and np.allclose(x, y, 1e-12, 0)
             for x, y in zip(before, after, strict=True)
         )
-        is_idle = any("no effect" in message for message in said)
-        assert is_idle == same or (is_idle and key.endswith("w_inf")), (key, old, new, said)
+        assert not same or "no effect" in str(said + said_in_building), (key, old, new)
+        # No trial raises a false alarm. An idle w_inf is still a label in the Model.
+        assert same or key.endswith("w_inf") or "no effect" not in str(said), (key, old, new, said)
         outcomes.add(same)
     assert outcomes == {True, False}
 
