@@ -13,10 +13,12 @@ from traitcomm.plots._axes import log_y_axis, positive, with_units
 from traitcomm.plots._figures import compose
 from traitcomm.plots._style import check_kind, prepared, titled
 
-_LABELS = {"biomass": "Biomass", "catch": "Catch since the last save", "catch_rate": "Catch rate"}
+_LABELS = {"biomass": "Biomass", "catch": "Catch", "catch_rate": "Catch rate"}
 
 
-def weight_bins(bins: xr.Dataset, output: str = "biomass", *, ax: Axes | None = None) -> Axes:
+def weight_bins(
+    bins: xr.Dataset, output: str = "biomass", *, key: bool = True, ax: Axes | None = None
+) -> Axes:
     """Biomass, catch or catch rate in each of FishMIP's bins: through time, or in one state."""
     check_kind(bins, "fishmip")
     if output not in (known := [name for name in _LABELS if name in bins]):
@@ -29,13 +31,13 @@ def weight_bins(bins: xr.Dataset, output: str = "biomass", *, ax: Axes | None = 
         ax.set(xlabel=label, ylabel="Body weight")
         return ax
     for row, colour in zip(values, colours, strict=True):
-        if row.any():
+        if bins.biomass.sel(weight_bin=row.weight_bin).any():
             ax.plot(bins.time, positive(row.values), color=colour, label=row.weight_bin.item())
     log_y_axis(ax, values.values, decades=4)
     ax.set(xlabel="Time (year)", ylabel=label, xlim=bins.time.values[[0, -1]])
     ax.ticklabel_format(axis="x", useOffset=False)
-    if values.any():
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=3)
+    if key and ax.lines:
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
     return ax
 
 
@@ -43,4 +45,5 @@ def figure(bins: xr.Dataset) -> Figure:
     caught = "catch" if "catch" in bins else "catch_rate"
     outputs = ["biomass", caught] if bins[caught].any() else ["biomass"]
     title = titled(bins, "FishMIP's weight bins")
-    return compose(bins, title, [partial(weight_bins, output=name) for name in outputs])
+    drawn = [partial(weight_bins, output=name, key=name == outputs[-1]) for name in outputs]
+    return compose(bins, title, drawn)
