@@ -12,6 +12,7 @@ import pytest
 
 from traitcomm._results.variables import DESCRIPTIONS
 from traitcomm._scenario import gears, management, resources, sections, sweep, traits
+from traitcomm._scenario.climate import plankton, realm, source
 from traitcomm._scenario.species import arrays, calibration, columns, origin, scenario
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -70,6 +71,11 @@ TABLES = {
     "management": {
         "rule": keys(("", management.GearRule)),
         "management": keys(("management.", management.Management)),
+    },
+    "climate": {
+        "realms": keys(("forcing.realms.NAME.", realm.Realm)),
+        "plankton": keys(("forcing.plankton.", plankton.Plankton)),
+        "source": keys(("", source.Source)),
     },
     "sweeps": {"sweep": keys(("", sweep.SweepSection))},
     "calibration": {"calibration": keys(("calibration.", calibration.Calibration))},
