@@ -11,7 +11,10 @@ import numpy as np
 from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError, InputWarning, NumericalError, warn
 from traitcomm._model.build import build_model
+from traitcomm._model.model import Model
+from traitcomm._model.schedule import run_schedule
 from traitcomm._results.start import started_engine
+from traitcomm._scenario.fit import TAKEN
 from traitcomm._scenario.keys import split_key
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress, integrate
@@ -48,9 +51,13 @@ class Problem:
             self._base = scenario._changed({"fit": None, "sweep": None, "noise": None})
         self.first = self._own_point(scenario)
         try:
-            build_model(self._base._changed(self.settings(self.first)))
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", InputWarning)
+                middle = self._base._changed(self.settings(self.first))
+                model = build_model(middle)
         except InputError as error:
             raise InputError(f"{where}.parameters: {self.cause(error)}") from None
+        _check_fishing(where, self.history, middle, model)
 
     def settings(self, x: FloatArray) -> dict[str, Any]:
         values = self.priors.values(x).tolist()
@@ -111,6 +118,25 @@ class Trials:
         except (InputError, NumericalError) as error:
             self.failures.append(problem.cause(error))
         return np.full(problem.history.used.shape, np.nan)
+
+
+def _check_fishing(where: str, history: History, scenario: Scenario, model: Model) -> None:
+    """A catch in a year without fishing is one that no values could give."""
+    schedule, line = run_schedule(scenario, model), scenario._timeline
+    if schedule.harvest:
+        return
+    fished = schedule.effort @ model.selectivity.sum(axis=2) > 0  # (row, group)
+    yearly = round(1 / line.dt)
+    for series in (one for one in history.series if one.quantity in TAKEN):
+        own = fished.any(axis=1) if series.position is None else fished[:, series.position]
+        for year in series.values:
+            if not own[
+                schedule.rows_at(round(year - line.start) * yearly + np.arange(yearly))
+            ].any():
+                raise InputError(
+                    f"{where}: {series.name}: is observed, but the scenario has no fishing on "
+                    f"{series.group} in {year}. Give it an effort then, or delete the value."
+                )
 
 
 def _replaced_defaults(scenario: Scenario, keys: list[str]) -> dict[str, None]:
