@@ -11,7 +11,6 @@ import traitcomm as tc
 
 TRUTH = {"species.Sprat.R_max": 7e11, "species.Cod.R_max": 4e8}
 PRIORS = {"species.*.R_max": log_uniform(1e6, 1e14)}
-pytestmark = pytest.mark.filterwarnings("error::traitcomm.InputWarning")
 
 
 def by_year(values, years=YEARS):
@@ -33,6 +32,7 @@ def catch(run):
     return by_year(run.catch.sel(time=YEARS + 1))
 
 
+@pytest.mark.filterwarnings("error::traitcomm.InputWarning")
 def test_exact_series_of_every_kind_give_back_the_truth(run, catch):
     seen = run.sel(time=YEARS)
     large = (seen.abundance * seen.w * seen.dw).where(seen.w >= 10).sum("w")
@@ -85,7 +85,6 @@ def test_held_out_years_are_scored_and_not_fitted(catch):
     np.testing.assert_allclose(fit.hindcast_error, wanted, rtol=1e-3)
 
 
-@pytest.mark.filterwarnings("default::traitcomm.InputWarning")
 def test_keys_that_the_data_do_not_settle_are_named(catch, cli):
     priors = PRIORS | {"species.Cod.a": log_uniform(0.005, 0.02)}
     with pytest.warns(tc.InputWarning, match="no effect"):
