@@ -20,7 +20,7 @@ from traitcomm._version import __version__
 # Each is the function of that name in the module of that name. `KINDS` adds more.
 _COMMANDS = (
     "run", "steady", "sweep", "compare", "sheldon", "msy", "nash", "evaluate",
-    "converge", "calibrate",
+    "converge", "calibrate", "fit",
     "threshold", "stock", "viability",
     "plot", "report", "show", "export", "examples",
 )  # fmt: skip
