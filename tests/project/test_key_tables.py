@@ -11,7 +11,7 @@ from typing import Literal, get_args, get_origin
 import pytest
 
 from traitcomm._results.variables import DESCRIPTIONS
-from traitcomm._scenario import gears, management, resources, sections, sweep, traits
+from traitcomm._scenario import fit, gears, management, resources, sections, sweep, traits
 from traitcomm._scenario.climate import plankton, realm, source
 from traitcomm._scenario.species import arrays, calibration, columns, origin, scenario
 
@@ -79,6 +79,7 @@ TABLES = {
     },
     "sweeps": {"sweep": keys(("", sweep.SweepSection))},
     "calibration": {"calibration": keys(("calibration.", calibration.Calibration))},
+    "fit": {"fit": keys(("fit.", fit.FitSection)), "observations": keys(("", fit.Observations))},
     "species-columns": {
         "biology": table_columns(columns.BIOLOGY),
         "fishing": table_columns(columns.FISHING),
