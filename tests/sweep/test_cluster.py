@@ -119,3 +119,11 @@ def test_an_address_where_no_scheduler_answers(cli, monkeypatch):
     assert outcome.code == 2
     assert "cannot be reached" in outcome.err
     assert not list(Path().iterdir())
+
+
+@pytest.mark.filterwarnings("ignore:.*have not converged")
+def test_a_fit_gives_what_threads_give(client):
+    known = {"species.*.R_max": False, "resource.rate": False}
+    options = {"parameters": known, "draws": 10, "chains": 2, "starts": 1, "max_thinning": 1}
+    scenario = tc.load_scenario("fitted-web", {"grid.cells": 20, "run.spin_up": 0})
+    assert tc.fit(scenario, client=client, **options).identical(tc.fit(scenario, **options))

@@ -62,6 +62,8 @@ def fit(
     }
     best = scenario._changed(problem.settings(optima[0].x))
     attrs = attributes("fit", scenario) | {"scenario": best.to_json(), "errors": section.errors}
+    if scenario.run.initial is None and not scenario.run.spin_up:
+        attrs["years_before_data"] = problem.history.years[0] - scenario._timeline.start
     attrs["failure"] = work.first_failure
     found = xr.Dataset(variables, result.coordinates(problem, scenario), attrs)
     for caveat in caveats(found):

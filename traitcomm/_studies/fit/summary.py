@@ -14,6 +14,7 @@ _SAME_OPTIMUM = 2.0  # in log posterior
 _MANY_FAILED = 0.05
 _FAR_OFF = 10.0  # a factor
 _MOST_NAMED = 30
+_YEARS_TO_SETTLE = 20
 
 
 def summary_tables(fit: xr.Dataset) -> list[Table]:
@@ -45,6 +46,11 @@ def remarks(fit: xr.Dataset) -> list[str]:
         said.append(f"The data do not settle these, so their priors matter: {unsettled}.")
     if bounded := _named(fit, fit.at_bound & (fit.width <= UNSETTLED)):
         said.append(f"These press against an end of their priors: {bounded}.")
+    if fit.attrs.get("years_before_data", _YEARS_TO_SETTLE) < _YEARS_TO_SETTLE:
+        said.append(
+            "The run has no spin-up, so the model's starting state shapes the first years that are "
+            'fitted. If that state is arbitrary, set run.spin_up or run.initial = "steady".'
+        )
     failed = f"{int(fit.failed_trials):,} failed" if fit.failed_trials else "none failed"
     reason = f" The first: {fit.attrs['failure']}" if 0 < _failed(fit) <= _MANY_FAILED else ""
     return [*said, f"It took {int(fit.trials):,} runs of the model; {failed}.{reason}"]

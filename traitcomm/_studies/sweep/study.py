@@ -57,7 +57,8 @@ def sweep(
         raise InputError('keys: must be a dictionary, as in {"community.k_rmax": [0.1, 0.2]}.')
     given = {**(keys or {}), **options}
     scenario = load_scenario(scenario, own_draws(scenario) | ({"sweep": given} if given else {}))
-    section, base = scenario.sweep or SweepSection(), scenario.with_values({"sweep": None})
+    section = scenario.sweep or SweepSection()
+    base = scenario.with_values({"sweep": None, "fit": None})
     scenario._require_code()
     design, kept = design_of(scenario), Kept.of(section)
     check_design(base, design, kept, section.replicates)
