@@ -49,7 +49,9 @@ def test_each_draw_has_its_own_unfished_ssb(cli):
     )
     tc.save_result(fit, "fit.nc")
     found = tc.evaluate(fit, replicates=3)
-    assert cli("evaluate", "managed", "--draws", "fit.nc", "--replicates", "3", "-o", "e.nc").code == 0
+    assert (
+        cli("evaluate", "managed", "--draws", "fit.nc", "--replicates", "3", "-o", "e.nc").code == 0
+    )
     xr.testing.assert_equal(tc.open_result("e.nc").unfished_ssb, found.unfished_ssb)
     for replicate, draw in enumerate([*draws, draws[0]]):
         wanted = tc.steady_state(tc.load_scenario("food-web", draw | {"species.effort": 0.0}))

@@ -9,7 +9,7 @@ from traitcomm._errors import InputError, suggest
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
-from traitcomm._results.dataset import DIMENSIONS
+from traitcomm._results.dataset import DIMENSIONS, TALLIES
 from traitcomm._results.run import check_output_size
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.chain import RATES, STATE
@@ -133,10 +133,10 @@ def _mistake(name: str, design: Design, member: int, error: InputError) -> Input
 
 def _variables(kept: Kept) -> dict[str, tuple[str, ...]]:
     """The dimensions of everything that can be kept."""
-    left_out = (RATES | STATE).keys() - set(IN_A_RESULT)
+    left_out = (RATES | STATE).keys() - {*IN_A_RESULT, *TALLIES}
     shapes = {name: dims for name, dims in DIMENSIONS.items() if name not in left_out}
     shapes |= {"excluded": ("group",), **dict.fromkeys(FIGURES, ())}
     if kept.steady:
-        del shapes["catch"]
+        shapes = {name: dims for name, dims in shapes.items() if name not in TALLIES}
         shapes |= dict.fromkeys(("residual", *STABILITY), ())
     return shapes

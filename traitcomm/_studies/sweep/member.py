@@ -11,7 +11,7 @@ from traitcomm._arrays import BoolArray, FloatArray, IntArray
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._results.accuracy import within_tolerance
-from traitcomm._results.dataset import Fields, fields
+from traitcomm._results.dataset import TALLIES, Fields, fields
 from traitcomm._results.dynamics import stability_variables
 from traitcomm._results.run import check_output_size, run_dataset
 from traitcomm._results.saves import saved_steps_and_times
@@ -84,7 +84,7 @@ def compute(scenario: Scenario, kept: Kept, progress: Progress | None = None) ->
 
 def _steady(scenario: Scenario, kept: Kept) -> Output:
     equilibrium = equilibrium_of(scenario)
-    found = steady_fields(equilibrium)
+    found = _with_landings(steady_fields(equilibrium))
     if not set(STABILITY[1:]).isdisjoint(kept.names):
         variables = stability_variables(leading_eigenvalues(equilibrium, _EIGENVALUES_SOUGHT))
         found |= {name: ((), variables[name].values) for name in STABILITY}
@@ -116,10 +116,15 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
     if saves.size == 0:
         return _described(model, excluded, {"time": []})
     chosen = slice(None) if kept.times == "all" else saves
-    found = fields(model, {name: values[chosen] for name, values in record.items()})
     # What was caught at times that are not kept goes to the next that is.
     firsts = np.concatenate(([0], saves[:-1] + 1))
-    found["catch"] = (("group",), np.add.reduceat(record["catch"][: saves[-1] + 1], firsts))
+    summed = {
+        name: np.add.reduceat(values[: saves[-1] + 1], firsts)
+        if name in TALLIES
+        else values[chosen]
+        for name, values in record.items()
+    }
+    found = _with_landings(fields(model, summed))
     if figures := FIGURES.keys() & kept.names:
         found |= community_figures(run_dataset(scenario, model, record), figures, saves)
     wanted = {name: found[name] for name in kept.names_in(model) if name != "excluded"}
@@ -129,6 +134,8 @@ def _run(scenario: Scenario, kept: Kept, progress: Progress | None) -> Output:
     else:
         arrays = {name: (("time", *dims), values) for name, (dims, values) in wanted.items()}
         labels = {"time": times.tolist()}
+    if engine.schedule.harvest and engine.schedule.harvest.is_quota.any():
+        arrays["years_missed"] = ((), engine["controller"].missed.any(axis=1).sum())
     return _described(model, arrays | excluded, labels)
 
 
@@ -142,6 +149,12 @@ def _fates(scenario: Scenario, engine: Engine, record: Record) -> tuple[BoolArra
             np.nan
         )  # A run that is forced, ruled or random is not meant to settle.
     return lost, np.abs(drift(engine, scenario.run.dt))[~lost].max(initial=0.0)
+
+
+def _with_landings(found: Fields) -> Fields:
+    """Where a member discards nothing, it lands all that it catches."""
+    landed = {name.replace("catch", "landings"): found[name] for name in found if "catch" in name}
+    return landed | {"discards": (("group",), 0 * found["biomass"][1])} | found
 
 
 def _described(model: Model, arrays: Fields, labels: dict[str, list[Any]]) -> Output:
