@@ -11,7 +11,16 @@ from typing import Literal, get_args, get_origin
 import pytest
 
 from traitcomm._results.variables import DESCRIPTIONS
-from traitcomm._scenario import fit, gears, management, resources, sections, sweep, traits
+from traitcomm._scenario import (
+    fit,
+    gears,
+    interaction,
+    management,
+    resources,
+    sections,
+    sweep,
+    traits,
+)
 from traitcomm._scenario.climate import plankton, realm, source
 from traitcomm._scenario.species import arrays, calibration, columns, origin, scenario
 
@@ -67,6 +76,7 @@ TABLES = {
         "run": keys(("run.", sections.Run)),
         "gears": keys(("", gears.Gear)),
     },
+    "coexistence": {"random": keys(("community.interaction.", interaction.RandomInteraction))},
     "forcing": {"forcing": keys(("forcing.", sections.Forcing), ("noise.", sections.Noise))},
     "management": {
         "rule": keys(("", management.GearRule)),
