@@ -1,5 +1,6 @@
 """Values that may change by year: a number, a table of year to value, or a file of one."""
 
+import functools
 import math
 import os
 import re
@@ -90,7 +91,12 @@ def in_celsius(series: YearlyValue) -> YearlyValue:
 def as_stored(series: YearlyValue) -> float | dict[str, float]:
     if not isinstance(series, dict):
         return series
-    return {repr(year).removesuffix(".0"): value for year, value in series.items()}
+    return dict(zip(_year_texts(tuple(series)), series.values(), strict=True))
+
+
+@functools.lru_cache(maxsize=8)  # gears share their years, and so do the copies of a scenario
+def _year_texts(years: tuple[float, ...]) -> list[str]:
+    return [repr(year).removesuffix(".0") for year in years]
 
 
 _Stored = PlainSerializer(as_stored)

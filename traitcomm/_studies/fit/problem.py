@@ -53,15 +53,15 @@ class Problem:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", InputWarning)
-                middle = self._base._changed(self.settings(self.first))
-                model = build_model(middle)
+                self._base = self._base._changed(self.replaced | self.settings(self.first))
+                model = build_model(self._base)
         except InputError as error:
             raise InputError(f"{where}.parameters: {self.cause(error)}") from None
-        _check_fishing(where, self.history, middle, model)
+        _check_fishing(where, self.history, self._base, model)
 
     def settings(self, x: FloatArray) -> dict[str, Any]:
         values = self.priors.values(x).tolist()
-        return self.replaced | dict(zip(self.priors.keys, values, strict=True))
+        return dict(zip(self.priors.keys, values, strict=True))
 
     def cause(self, error: Exception) -> str:
         return cause_of(str(error).replace(" (override): ", ": "), self._base.name)

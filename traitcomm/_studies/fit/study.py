@@ -60,7 +60,7 @@ def fit(
         "trials": described((), work.trials, "runs of the model", "1"),
         "failed_trials": described((), work.failed, "runs that failed, and were rejected", "1"),
     }
-    best = scenario._changed(problem.settings(optima[0].x))
+    best = scenario._changed(problem.replaced | problem.settings(optima[0].x))
     attrs = attributes("fit", scenario) | {"scenario": best.to_json(), "errors": section.errors}
     if scenario.run.initial is None and not scenario.run.spin_up:
         attrs["years_before_data"] = problem.history.years[0] - scenario._timeline.start
