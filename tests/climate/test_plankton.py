@@ -86,5 +86,8 @@ def test_doubtful_spectra_are_told_of():
         run({"table": narrow.rename(columns={"0.001": "1e-12", "0.01": "10"})})
     with pytest.raises(tc.InputError, match='column "big": must be headed by a weight'):
         run({"table": narrow.assign(big=1)})
+    with pytest.raises(tc.InputError, match="forces one resource"):
+        keys = {"resources.benthos": {"kappa": 0.01, "w_max": 10}, "forcing.plankton.kappa": 0.01}
+        tc.simulate(tc.load_scenario("food-web", keys))
     with pytest.raises(tc.InputError, match="give one of these"):
         run({"table": narrow, "kappa": 1e11})

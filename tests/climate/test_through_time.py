@@ -48,6 +48,9 @@ def test_one_season_held_for_years_is_told_of():
     with pytest.warns(tc.InputWarning, match="no effort or forcing is given for 1950 to 1951"):
         keys = {"run.spin_up": 3, "run.spin_up_repeat": [1950, 1951]}
         run(keys | {"forcing.temperature": {2000: 9, 2001: 11}})
+    with pytest.warns(tc.InputWarning, match="has seasons, but the unfished SSB"):
+        rule = {"effort": 0.5, "group": 2, "trigger": 0.5}
+        tc.simulate(scenario.with_values({"management.rules.stick.trawl": rule}))
     assert "one moment of the year" in tc.caveats(tc.simulate(scenario))[0]
 
 

@@ -18,6 +18,7 @@ from traitcomm._scenario.sections import Noise
 from traitcomm._scenario.timeline import Timeline
 
 _LONGEST_SEASON = 0.3  # years
+UNFISHED_IN_ONE_SEASON = "the unfished SSB is that under the season in which the rules start"
 
 
 class Schedule(NamedTuple):
@@ -45,6 +46,8 @@ def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedu
     """A value for year y acts from y until the next entry. A step that spans a change averages."""
     timeline, groups = scenario._timeline, model.groups.w_inf.size
     harvest = acting_harvest(scenario, model)
+    if harvest and harvest.relative.any():
+        warn_of_seasons(scenario, UNFISHED_IN_ONE_SEASON)
     if not (noise and scenario.noise.sigma > 0):
         return calm_schedule(scenario, model, timeline)._replace(harvest=harvest)
     used = noise_used(scenario)
