@@ -51,7 +51,9 @@ class Plan:
         """
         table, nearest = self._table(target, source, weight)
         table_start = sum(earlier.size for earlier in self.tables)
-        self.tables.append(table.ravel())
+        # Where rows overlap they are stored so, which keeps a food web's weights in the first cache.
+        pitch = WIDTH if target.stride > 1 else 1
+        self.tables.append(table.ravel() if pitch > 1 else np.append(table[:, 0], table[-1, 1:]))
 
         def add_block(output: int, low: int, high: int, shift: int = 0) -> None:
             """From inputs low..high-1, and thrice more `shift` cells further on, if it is not 0."""
@@ -59,9 +61,9 @@ class Plan:
             low = max(low, -((len(table) - 1 - row) // source.stride))
             count = min(high, row // source.stride + 1) - low
             if count > 0:
-                weights = table_start + WIDTH * (row - low * source.stride)
+                weights = table_start + pitch * (row - low * source.stride)
                 places = (target.start + output, source.start + low, weights)
-                steps = (shift // target.stride, shift // source.stride, -WIDTH * source.stride)
+                steps = (shift // target.stride, shift // source.stride, -pitch * source.stride)
                 self.blocks.append((count, *places, *steps))
 
         if target.stride == 1:
