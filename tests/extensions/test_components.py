@@ -92,3 +92,12 @@ def test_the_same_change_in_mizer(extension):
     for name, values in wanted.items():
         np.testing.assert_allclose(result[name], values, rtol=1e-9)
     assert abs(result.biomass / tc.simulate(plain).biomass - 1).max() > 0.05
+
+
+def test_a_component_can_gather_the_discards_of_a_modified_gear():
+    heap = tc.component(name="heap")(lambda amount, state: (state.discard_rate.sum(), 1))
+    wider = tc.modifier("selectivity", name="wider")(lambda given, state: given**0.5)
+    keys = {"gears.Trawl.Cod.min_landing_length": 60}
+    state = tc.steady_state(tc.load_scenario("food-web", keys, extensions=[heap, wider]))
+    discards = float((state.catch_rate - state.landings_rate).sum())
+    assert discards > 0 and float(state.heap) == pytest.approx(discards, rel=1e-9)
