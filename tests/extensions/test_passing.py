@@ -32,7 +32,7 @@ def test_a_saved_result_needs_its_code_again(tmp_path):
                 study(bare)
         with pytest.raises(tc.InputError, match="needs the extension seals"):
             tc.sweep(bare, {"community.mu0": [1, 2]})
-        assert "needs the extension seals" in tc.caveats(bare)[0]
+        assert "NOT SETTLED" in tc.caveats(bare)[0]
     for again in (result.copy(deep=True), tc.open_result(path, extensions=seals(1))):
         xr.testing.assert_allclose(
             tc.rates(again).mortality, result.mortality[-1].drop_vars("time")

@@ -23,8 +23,11 @@ def with_extensions(model: Model, scenario: Scenario) -> Model:
     table, code = scenario.extensions or {}, scenario._code
     if table.keys() - code.keys():
         # Such a Model still gives grids and derived values, but no rates.
-        refusal = Attachment("prey", lambda _: scenario._require_code() or [])
-        return replace(model, attachments=(*model.attachments, refusal))
+        def refuse(_: Any) -> list[Any]:
+            scenario._require_code()
+            return []
+
+        return replace(model, attachments=(*model.attachments, Attachment("prey", refuse)))
     modifying, feeding, components, amounts = [], [], [], list[float]()
     for name, values in table.items():
         extension = code[name]

@@ -31,7 +31,7 @@ class ExtensionState:
         self.w, self.dw, self.w_inf = model.grid.w, model.grid.dw, model.groups.w_inf
         self.w_resource, self.dw_resource = model.resource.grid.w, model.resource.grid.dw
         self.maturity, self.gears = model.groups.maturity, model.gears
-        self.groups = model.groups.names or tuple(range(self.w_inf.size))
+        self.groups: tuple[Any, ...] = tuple(model.groups.names or range(self.w_inf.size))
         self._components = {one.name: one for one in model.components}
         self._used = engine.extender.used.setdefault(name, set())
         self._used.add(link)
