@@ -98,3 +98,13 @@ def test_a_damaged_cache_file_counts_as_none(tmp_path, monkeypatch):
     for damaged in (kept.read_bytes()[:-1], b""):
         kept.write_bytes(damaged)
         assert cache.load(rates.spawn.function) is None
+
+
+@pytest.mark.parametrize("solve", [tc.simulate, tc.steady_state])
+@pytest.mark.parametrize("name", ["unfished", "food-web"])
+def test_a_result_is_what_the_public_constructor_would_make(solve, name):
+    result = solve(name)
+    plain = {key: (x.dims, x.values, x.attrs) for key, x in result.variables.items()}
+    places = {key: plain.pop(key) for key in result.coords}
+    xr.testing.assert_identical(result, xr.Dataset(plain, places, result.attrs))
+    assert set(result.indexes) == set(result.dims)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.indexes import PandasIndex
 
 from traitcomm._arrays import FloatArray
 from traitcomm._files.netcdf import provenance
@@ -99,6 +100,19 @@ def coordinates(model: Model) -> dict[str, xr.Variable]:
         "w_resource": standard("w_resource", "w_resource", model.resource.grid.w),
         "dw_resource": standard("dw_resource", "w_resource", model.resource.grid.dw),
     }
+
+
+def assembled(
+    variables: dict[str, xr.Variable], places: dict[str, xr.Variable], attrs: dict[str, Any]
+) -> xr.Dataset:
+    """`xr.Dataset(variables, places, attrs)` without its merging, which takes a millisecond."""
+    indexes: dict[Any, Any] = {}
+    whole: dict[Any, xr.Variable] = variables | places
+    for name, variable in whole.items():
+        if variable.dims == (name,):
+            indexes[name] = PandasIndex(variable.values, name, coord_dtype=variable.dtype)
+            whole.update(indexes[name].create_variables({name: variable}))
+    return xr.Dataset._construct_direct(whole, {*places, *indexes}, attrs=attrs, indexes=indexes)
 
 
 def attributes(kind: str, scenario: Scenario) -> dict[str, Any]:

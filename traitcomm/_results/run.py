@@ -10,7 +10,7 @@ from traitcomm._model.schedule import noise_used
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.components import variable
 from traitcomm._results.control import Rule, python_harvest, with_advice_recorded, yearly_variables
-from traitcomm._results.dataset import attributes, coordinates, fields
+from traitcomm._results.dataset import assembled, attributes, coordinates, fields
 from traitcomm._results.saves import saved_steps_and_times
 from traitcomm._results.start import started_engine
 from traitcomm._results.variables import standard
@@ -67,7 +67,7 @@ def run_dataset(
         own["noise_origin"] = scenario._timeline.start - noise_used(scenario)
     if controller and (missed := "\n".join(controller.missed_quotas())):
         own["caveats"] = missed
-    return xr.Dataset(
+    return assembled(
         {
             name: variable(scenario, name, ("time", *dims), values)
             for name, (dims, values) in found.items()

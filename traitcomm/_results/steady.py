@@ -10,7 +10,7 @@ from traitcomm._model.build import build_model
 from traitcomm._model.schedule import steady_schedule
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.components import variable
-from traitcomm._results.dataset import TALLIES, Fields, attributes, coordinates, fields
+from traitcomm._results.dataset import TALLIES, Fields, assembled, attributes, coordinates, fields
 from traitcomm._results.dynamics import cycle_variables, stability_variables
 from traitcomm._results.outcome import other_outcome
 from traitcomm._results.sensitivity import elasticities, key_values
@@ -89,7 +89,7 @@ def steady_fields(equilibrium: Equilibrium) -> Fields:
 
 def steady_dataset(scenario: Scenario, equilibrium: Equilibrium) -> xr.Dataset:
     found = steady_fields(equilibrium)
-    return xr.Dataset(
+    return assembled(
         {name: variable(scenario, name, dims, values) for name, (dims, values) in found.items()},
         coordinates(equilibrium.community.model),
         attributes("steady", scenario),

@@ -51,7 +51,7 @@ class Plan:
         """
         table, nearest = self._table(target, source, weight)
         table_start = sum(earlier.size for earlier in self.tables)
-        # Where rows overlap they are stored so, which keeps a food web's weights in the first cache.
+        # Rows that overlap are stored so, which keeps a food web's weights in the first cache.
         pitch = WIDTH if target.stride > 1 else 1
         self.tables.append(table.ravel() if pitch > 1 else np.append(table[:, 0], table[-1, 1:]))
 
