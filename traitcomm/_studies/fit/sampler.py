@@ -36,9 +36,13 @@ class Chains(NamedTuple):
     acceptance: float
 
 
-def expected_trials(problem: Problem) -> int:
-    section = problem.section
-    return (_MOST_ROUNDS + 1) * _WALKERS * _round_steps(problem) + section.chains * section.draws
+def expected_trials(problem: Problem, rounds_done: int = 0) -> int:
+    """Those still to come, roughly: more keys take more rounds."""
+    section, rounds = problem.section, min(3 + problem.priors.size // 2, _MOST_ROUNDS + 1)
+    return (
+        max(rounds - rounds_done, 1) * _WALKERS * _round_steps(problem)
+        + section.chains * section.draws
+    )
 
 
 def normal_approximation(problem: Problem, optimum: Optimum) -> tuple[FloatArray, FloatArray]:
@@ -105,6 +109,7 @@ class _School:
         # Longer chains go further into the tails, which the emulator must then know.
         least = min(self._problem.section.draws / 100, 4)
         for number in range(1, _MOST_ROUNDS + 1):
+            self._work.expected = self._work.trials + expected_trials(self._problem, number)
             walkers, self.counts = self._without_strays(walkers), np.zeros(4)
             self.learn(walkers)
             walkers = [path[-1] for path in self.walk(walkers, steps, _HEAT)]

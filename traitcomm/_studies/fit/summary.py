@@ -64,11 +64,13 @@ def caveats(fit: xr.Dataset) -> list[str]:
 def _caveats(fit: xr.Dataset) -> Iterator[str]:
     if not fit.get("converged", True):
         slow = _named(fit, (fit.r_hat >= MOST_R_HAT) | (fit.ess < LEAST_SIZE), 4)
+        worst, least = float(fit.r_hat.max()), float(fit.ess.min())
+        faults = [f"R-hat reaches {worst:.3g}, over {MOST_R_HAT}"] * (worst >= MOST_R_HAT)
+        if least < LEAST_SIZE:
+            faults.append(f"the effective sample size falls to {least:.0f}, under {LEAST_SIZE}")
         yield (
-            f"The chains have not converged, so the intervals cannot be trusted: R-hat reaches "
-            f"{float(fit.r_hat.max()):.3g} (it should be under {MOST_R_HAT}) and the effective "
-            f"sample size falls to {float(fit.ess.min()):.0f} (at least {LEAST_SIZE}), for {slow}. "
-            "Raise fit.draws or fit.max_thinning, or narrow those priors."
+            f"The chains have not converged, so the intervals cannot be trusted: for {slow}, "
+            f"{', and '.join(faults)}. Raise fit.draws or fit.max_thinning, or narrow those priors."
         )
     if not fit.search_converged:
         yield "The search for the best fit stopped at its limit. Fit the result again to go on."
