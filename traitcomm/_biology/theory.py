@@ -10,7 +10,13 @@ from traitcomm._arrays import FloatArray, Floats
 def physiological_mortality(
     n: float, q: float, beta: float, sigma: float, eps_a: float, f0: float, fc: float
 ) -> float:
-    """Predation relative to growth (eq. 4.41): a = (f0 h / A) β^k exp(k (q-1) σ² / 2)."""
+    """Predation relative to growth (eq. 4.41): a = (f0 h / A) β^k exp(k (q-1) σ² / 2).
+
+    Examples:
+        >>> traits = dict(n=0.75, q=0.8, beta=408, sigma=1.3, eps_a=0.6, f0=0.6, fc=0.2)
+        >>> print(f"{tc.population.physiological_mortality(**traits):.2f}")
+        0.43
+    """
     k = 2 * n - q - 1
     return f0 / (eps_a * (f0 - fc)) * beta**k * math.exp(k * (q - 1) * sigma**2 / 2)
 

@@ -36,7 +36,11 @@ def provenance(kind: str, title: str, scenario_json: str) -> dict[str, Any]:
 
 
 def save_result(result: xr.Dataset, path: PathLike) -> None:
-    """Write a result as netCDF. An existing file is replaced only once the new one is whole."""
+    """Write a result as netCDF. An existing file is replaced only once the new one is whole.
+
+    Examples:
+        >>> tc.save_result(tc.simulate("fished"), "fished.nc")
+    """
     encoding = {name: _encoding(result, str(name)) for name in result.variables}
     with replacing(path) as temporary, plainly_named(temporary, writing=True) as plain, NETCDF_LOCK:
         try:

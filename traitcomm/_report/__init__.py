@@ -25,6 +25,9 @@ def report(source: ScenarioSource, path: PathLike) -> None:
 
     `source` is a result, its file, or a scenario to run first. A kind of result that has no
     tables gets its figure and input, and a warning that says so.
+
+    Examples:
+        >>> tc.report("fished", "fished.html")
     """
     check_page_path(path)
     result = result_of(source)

@@ -48,6 +48,11 @@ def rates(source: ScenarioSource, time: float | None = None) -> xr.Dataset:
     """Every rate at `time` (default: the end) of a run, or in a steady state.
 
     They run from encounter, through energy and each cause of death, to recruitment.
+
+    Examples:
+        >>> rates = tc.rates(tc.steady_state("food-web"))
+        >>> print(f"{rates.feeding_level.sel(group='Cod').interp(w=1000):.2f}")
+        0.59
     """
     scenario, model, record, label = situation(result_of(source), time)
     found = fields(model, record)

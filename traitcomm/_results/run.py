@@ -37,6 +37,11 @@ def simulate(
     `control(year, state)` is called at the start of each year, and returns efforts by gear name.
     `state` is a Dataset of `biomass`, `ssb` and `abundance`, with last year's `effort` and
     `landings`. A gear that it leaves out keeps the effort that it was last given.
+
+    Examples:
+        >>> result = tc.simulate("fished")
+        >>> print(f"{result.biomass.sel(time=200).sum():.4f} g/m³")
+        0.0221 g/m³
     """
     scenario = load_scenario(scenario, None if initial is None else {"run.initial": initial})
     if control is not None and scenario.grid.tolerance:

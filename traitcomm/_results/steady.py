@@ -41,6 +41,11 @@ def steady_state(
     numeric keys to give elasticities to. `initial` is an earlier result to start from.
     With `stability`, `caveats(result)` also says if a run from the start goes elsewhere.
     Forcing that changes by year is held at its value at the end of the run.
+
+    Examples:
+        >>> state = tc.steady_state("large-fish", stability=True)
+        >>> state.w_inf[state.excluded].values, bool(state.stable)
+        (array([4.]), True)
     """
     scenario = load_scenario(scenario, None if initial is None else {"run.initial": initial})
     scenario, notes = within_tolerance(scenario, steady=True, progress=progress)

@@ -29,6 +29,11 @@ def load_scenario(
     `source` is a TOML file, a bundled name, a result (a Dataset or its file), a nested dictionary
     or a Scenario. `overrides` maps dotted keys to values, as in `{"community.k_rmax": 0.5}`.
     `extensions` are modifiers and components, or Python files that declare some.
+
+    Examples:
+        >>> scenario = tc.load_scenario("fished", {"gears.trawl.effort": 0.6})
+        >>> scenario.value("gears.trawl.effort")
+        0.6
     """
     overrides = with_code(overrides, extensions)
     if isinstance(source, Scenario):

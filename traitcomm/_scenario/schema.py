@@ -63,7 +63,12 @@ class Scenario(Strict):
         return join_key(("gears", gear, "effort"))
 
     def with_values(self, overrides: Mapping[str, Any]) -> Self:
-        """A checked copy with some dotted keys changed. None restores a key's default."""
+        """A checked copy with some dotted keys changed. None restores a key's default.
+
+        Examples:
+            >>> tc.load_scenario("fished").with_values({"gears.trawl.effort": 0.6}).efforts
+            {'trawl': 0.6}
+        """
         with warning_once(warned := set(self._warned)):
             return self._for_a_user(self._layers_with(overrides), warned)
 
@@ -99,8 +104,9 @@ class Scenario(Strict):
     def derived(self) -> "xr.Dataset":
         """The values that are worked out from the keys, by group and with their units.
 
-        Example:
-            >>> tc.load_scenario("food-web").derived["gamma"]
+        Examples:
+            >>> tc.load_scenario("food-web").derived["gamma"].dims
+            ('group',)
         """
         return _description().derived_dataset(self)
 

@@ -53,6 +53,11 @@ def compare(
     communities are compared. The weights are those of `indicators`. `observed` is a table of a
     survey's size spectrum, or a list or dictionary of them. A fit, as the baseline or as `draws`,
     adds bands from `samples` of its draws.
+
+    Examples:
+        >>> change = tc.compare("unfished", "fished").biomass_change
+        >>> change.values.round(1)
+        array([-0.6, -0.5, -0.1,  0.7,  1.5,  0.9, -0.1, -0.4, -0.5])
     """
     cases = named_cases([baseline, *([] if other is None else [other]), *others], names)
     options = (read_surveys(observed), time, w_min, w_max, w_large, within)

@@ -26,6 +26,10 @@ def export_scenario(
     """Write a food web, such as a saved mizer model, as `scenario.toml` and CSV tables in `folder`.
 
     Gives the path of the scenario file. `force` replaces files that are there and differ.
+
+    Examples:
+        >>> tc.export_scenario("food-web", "tables").name
+        'scenario.toml'
     """
     scenario = load_scenario(source)
     if not isinstance(scenario, SpeciesScenario):

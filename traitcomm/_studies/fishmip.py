@@ -30,6 +30,10 @@ def fishmip(source: ScenarioSource, time: float | None = None) -> xr.Dataset:
 
     The same by group are `group_biomass` and so on. Fish under 1 g are in no bin. A group's catch
     since the last save is what the run took; its division among the bins goes by the saved states.
+
+    Examples:
+        >>> tc.fishmip(tc.steady_state("fished")).biomass.values.round(4)
+        array([0.0039, 0.0035, 0.0048, 0.0068, 0.0021, 0.    ])
     """
     result = result_of(source)
     check_community(result, "fishing_mortality")

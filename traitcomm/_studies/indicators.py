@@ -38,6 +38,10 @@ def indicators(
 
     Weights are in g. `w_min` is by default 1 g, and `w_max` half the largest W∞ that is still
     present at the end. An indicator is NaN where there are no such fish.
+
+    Examples:
+        >>> print(f"{tc.indicators(tc.steady_state('fished')).large_fish_share:.2f}")
+        0.42
     """
     check_weights(w_min=w_min, w_max=w_max, w_large=w_large)
     result = result_of(source)

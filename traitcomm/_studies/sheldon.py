@@ -57,6 +57,11 @@ def sheldon(
     With `w_min` (g), only the fish that a survey would see are counted. Each trait group is a bin.
     Species are pooled in `bins` equal bins, by default the root of their number, and have no
     theory. The fit cannot take empty bins: they are counted, and make the spread infinite.
+
+    Examples:
+        >>> check = tc.sheldon("unfished")
+        >>> print(f"exponent {check.exponent:+.2f}, spread {check.spread:.1f}")
+        exponent +0.05, spread 5.8
     """
     cases, surveys = named_cases([source, *others], names), read_surveys(observed)
     check_sources(list(cases.values()), surveys, by, w_min, time, bins)

@@ -50,6 +50,10 @@ def threshold(
 
     K_Rmax goes by default from 0.025 to 2.5; any other numeric key starts at its present value.
     With `refine` the search is repeated on fine second-order grids, which gives the grid's error.
+
+    Examples:
+        >>> print(f"{tc.threshold('k-rmax-sweep', refine=False).threshold:.2f}")
+        0.67
     """
     scenario = load_scenario(scenario, {"sweep": None})
     values = _scanned_values(scenario, key, start, stop)

@@ -20,6 +20,11 @@ def tidy(result: xr.Dataset, of: Literal["totals", "spectra", "time"] = "totals"
     """The table that `-o FILE.csv` writes, or that of `--spectra` or `--through-time`.
 
     A run or steady state has each gear's effort and the indicators beside its totals.
+
+    Examples:
+        >>> table = tc.tidy(tc.steady_state("food-web"))
+        >>> table.set_index("group").biomass.idxmax()
+        'Cod'
     """
     kind = result.attrs.get("kind")
     result = changes_by_case(result) if kind == "comparison" and "case" in result.dims else result

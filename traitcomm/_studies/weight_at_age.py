@@ -16,7 +16,13 @@ from traitcomm._scenario.loading import ScenarioSource
 def weight_at_age(
     source: ScenarioSource, ages: ArrayLike, time: float | None = None
 ) -> xr.DataArray:
-    """The weight (g) of a fish of each age (years), if growth stayed as it is at `time`."""
+    """The weight (g) of a fish of each age (years), if growth stayed as it is at `time`.
+
+    Examples:
+        >>> weights = tc.weight_at_age(tc.steady_state("food-web"), [1, 5])
+        >>> weights.sel(group="Cod").values.round(-1)
+        array([  80., 4530.])
+    """
     years = np.atleast_1d(np.asarray(ages, dtype=float))
     if years.ndim != 1 or not (np.isfinite(years) & (years >= 0)).all():
         raise InputError("ages: must be a number or a list of numbers, none below 0.")

@@ -21,7 +21,11 @@ _CAVEAT_COLOUR = "#9C3A00"
 
 
 def overview(result: xr.Dataset) -> Figure:
-    """The standard figure for any result, as `--plot` draws it."""
+    """The standard figure for any result, as `--plot` draws it.
+
+    Examples:
+        >>> tc.plots.overview(tc.steady_state("fished")).savefig("fished.png")
+    """
     kind = kind_of(result)
     figure = importlib.import_module(f"traitcomm.plots.{kind.figure}").figure(result)
     letters = int(figure.get_figwidth() * _LETTERS_PER_INCH)

@@ -55,11 +55,11 @@ def modifier(rate: str, *, name: str | None = None) -> Callable[[Function], Exte
 
     Its further arguments become the keys `extensions.NAME.ARGUMENT`.
 
-    Example:
+    Examples:
         >>> @tc.modifier("mortality")
         ... def seals(mortality, state, extra=0.1):
         ...     return mortality + extra * (state.w > 100)
-        >>> tc.simulate(tc.load_scenario("fished", extensions=[seals]))
+        >>> result = tc.simulate(tc.load_scenario("fished", extensions=[seals]))
     """
     if not isinstance(rate, str):
         raise InputError('modifier: name the rate, as in @tc.modifier("mortality").')
@@ -88,6 +88,14 @@ def component(
     list for a component of several parts. Fish eat it if `clearance(state, ...)` gives the volume
     that each searches for it (m³/year); what they eat is then added to the loss. `replaces`
     names the R functions of an imported model for which it stands in.
+
+    Examples:
+        >>> @tc.component(start=0.0)
+        ... def offal(amount, state, decay=4.0):
+        ...     return 0.3 * state.catch_rate.sum(), decay
+        >>> state = tc.steady_state(tc.load_scenario("fished", extensions=[offal]))
+        >>> print(f"{state.offal:.5f} g/m³")
+        0.00055 g/m³
     """
     if callable(start):
         raise InputError("component: write @tc.component(), with brackets.")

@@ -31,8 +31,10 @@ def caveats(result: xr.Dataset, time: float | None = None) -> list[str]:
     because of its time step. An equilibrium may be unstable. What is made from a run or a steady
     state, such as a diet or a comparison, keeps the caveats of that.
 
-    Example:
-        >>> tc.caveats(tc.simulate(tc.load_scenario("fished", {"run.years": 10})))
+    Examples:
+        >>> short = tc.simulate(tc.load_scenario("fished", {"run.years": 10}))
+        >>> tc.caveats(short)[0].startswith("NOT SETTLED")
+        True
     """
     own = str(result.attrs.get("caveats", "")).splitlines()
     if result.attrs.get("kind") not in ("run", "steady"):

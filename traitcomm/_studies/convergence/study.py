@@ -36,6 +36,11 @@ def converge(
 
     Errors are by group, against the limit of fine cells and short steps. For each scheme,
     `settings` are keys that were run and found within `tolerance`, or empty if none were.
+
+    Examples:
+        >>> study = tc.converge("unfished", steady=True, tolerance=0.05)
+        >>> print(f"{abs(study.biomass_error).max():.0%}")
+        12%
     """
     scenario = load_scenario(scenario)
     if not 1e-8 <= tolerance < 1:

@@ -52,8 +52,10 @@ def evaluate(
     take in turn; a fit in place of the scenario gives its own. The other arguments are those of
     `sweep`.
 
-    Example:
-        >>> tc.evaluate("managed", replicates=20).risk
+    Examples:
+        >>> rules = {"light": {"Trawl": {"effort": 0.1}}, "heavy": {"Trawl": {"effort": 1.5}}}
+        >>> tc.evaluate("managed", rules, replicates=3).risk.sel(group="Cod").values
+        array([0., 1.])
     """
     scenario, named = _with_arguments(scenario, rules, replicates, draws)
     scenario, accuracy = within_tolerance(scenario, steady=False)

@@ -36,6 +36,11 @@ def fit(
     `options`, such as `draws=0` or `errors="equal"`, are laid over that table. The other arguments
     are those of `sweep`; `progress(done, total)` counts runs of the model, and its total is an
     estimate. `load_scenario(result)` is the best-fitting scenario, and `sweep(result)` runs draws.
+
+    Examples:
+        >>> fit = tc.fit("fitted-web", draws=0, starts=1)
+        >>> print(f"{tc.load_scenario(fit).value('species.Cod.R_max'):.0e}")
+        5e+08
     """
     scenario = load_scenario(scenario, {f"fit.{key}": value for key, value in options.items()})
     problem = Problem(scenario)

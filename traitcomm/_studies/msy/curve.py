@@ -46,6 +46,10 @@ def msy(
     neither, all gears vary together. Without `max_effort` the curve goes on until yield has halved
     from its peak. A reference point that does not exist within the curve is NaN. A fit, as the
     scenario or as `draws`, adds bands from `samples` of its draws.
+
+    Examples:
+        >>> print(f"{tc.msy('fished', points=11).fmsy:.1f} a year")
+        2.6 a year
     """
     source, scenario = scenario, load_scenario(scenario)
     drawn = draws_for([scenario], source, draws, samples)

@@ -31,8 +31,9 @@ def nash(
     scenario's efforts. Efforts are sought up to `max_effort` (default: a fishing mortality of 16).
     Where a yield has no peak, or no such point is found, `effort` is NaN and a warning says why.
 
-    Example:
-        >>> tc.nash("managed").effort
+    Examples:
+        >>> print(f"{tc.nash('fished').effort.sel(gear='trawl'):.1f} a year")
+        2.6 a year
     """
     scenario = load_scenario(scenario)
     if max_effort is not None and not 0 < max_effort < 1e100:

@@ -20,6 +20,13 @@ def sobol_indices(values: xr.DataArray) -> xr.Dataset:
     `values` is anything worked out from the result that still has all of its `sample` dimension.
     Gives `first_order` (the key alone), `total_order` (with its interactions) and the bootstrap
     standard error of each. A failed member takes the points that it is compared with out too.
+
+    Examples:
+        >>> spread = {"distribution": "uniform", "low": 0.1, "high": 0.5}
+        >>> keys = {"community.k_rmax": spread, "gears.trawl.effort": spread}
+        >>> result = tc.sweep("fished", keys, samples=8, indices=True, times="last")
+        >>> tc.sobol_indices(result.ssb.sum("group")).total_order.size
+        2
     """
     keys = sampled_keys(values)
     if not keys or values.sample.attrs.get("points_per_block", 0) * (len(keys) + 2) != len(

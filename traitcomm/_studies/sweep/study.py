@@ -52,6 +52,11 @@ def sweep(
     the dask cluster of a `scheduler` address or a `client`. Finished members are stored in the
     file `checkpoint`, and a later call goes on from them unless `restart` is set.
     `progress(done, total)` is called a few times a second.
+
+    Examples:
+        >>> result = tc.sweep("unfished", {"community.k_rmax": [0.25, 2.5]}, mode="steady")
+        >>> result.coexisting.values
+        array([9., 6.])
     """
     if not isinstance(keys, Mapping | None):
         raise InputError('keys: must be a dictionary, as in {"community.k_rmax": [0.1, 0.2]}.')

@@ -33,7 +33,12 @@ _FORMS = get_args(GrowthForm)
 
 
 def compare_kinds(w_inf: ArrayLike | None = None, **keys: Any) -> xr.Dataset:
-    """Teleosts beside elasmobranchs, on `kind` and `w_inf` (by default from 1 g to 1 tonne)."""
+    """Teleosts beside elasmobranchs, on `kind` and `w_inf` (by default from 1 g to 1 tonne).
+
+    Examples:
+        >>> tc.population.compare_kinds([100, 100_000]).r0.sel(kind="elasmobranch").values.round(1)
+        array([2.6, 2.6])
+    """
     if "kind" in keys:
         raise InputError("stock: kind: cannot be chosen, since both kinds are compared.")
     if w_inf is None and keys.get("l_inf") is None:
@@ -150,7 +155,12 @@ def _size_curves(life: LifeHistory, weights: FloatArray) -> dict[str, FloatArray
 def growth_curves(
     w_inf: ArrayLike | None = None, ages: ArrayLike | None = None, **keys: Any
 ) -> xr.Dataset:
-    """`weight` and `length` on `form` and `age` (years). `keys` are those of `stock`."""
+    """`weight` and `length` on `form` and `age` (years). `keys` are those of `stock`.
+
+    Examples:
+        >>> tc.population.growth_curves(20_000, [5]).weight.sel(form="biphasic").values.round(-1)
+        array([2220.])
+    """
     stocks = stocks_from({"w_inf": w_inf, **keys})
     life = LifeHistory.of(stocks.members)
     if ages is None:

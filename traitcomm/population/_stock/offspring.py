@@ -92,6 +92,10 @@ def offspring_size(
 
     With `first_phase`, offspring grow free of competition up to that weight in g (see
     `FIRST_PHASE_END`). `keys` are those of `stock`. A strategy that does not exist is NaN.
+
+    Examples:
+        >>> print(f"{tc.population.offspring_size(1000, 'elasmobranch').stable_size.max():.1f} g")
+        3.8 g
     """
     given = {"first_phase": first_phase, "smallest_egg": smallest_egg}
     options = validate(_Options, given, lambda _: "offspring size")

@@ -31,6 +31,10 @@ def stock(
 
     `kind` is "teleost" unless it is given. A table's path or a DataFrame in place of `w_inf` gives
     a stock for each row, as `stock_table` does.
+
+    Examples:
+        >>> print(f"{tc.stock(20_000).f_msy:.2f} a year")
+        0.29 a year
     """
     if isinstance(w_inf, str | os.PathLike) or hasattr(w_inf, "columns"):
         if names is not None:

@@ -32,6 +32,12 @@ def stock_table(source: Any, /, **keys: Any) -> xr.Dataset:
     """`stock` for each row of a CSV file, an xlsx file or a DataFrame, on the dimension `stock`.
 
     Columns are a name and the keys of `stock`. `keys` hold for every row, over what it says.
+
+    Examples:
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"name": ["Sprat", "Cod"], "w_inf": [30, 20_000]})
+        >>> tc.population.stock_table(table).f_msy.values.round(2)
+        array([0.46, 0.29])
     """
     return assess(stocks_in(source, keys))
 

@@ -33,7 +33,12 @@ ViabilitySource: TypeAlias = Viability | str | os.PathLike[str] | xr.Dataset | M
 def load_viability(
     source: ViabilitySource, overrides: Mapping[str, Any] | None = None
 ) -> Viability:
-    """Read and check a viability file, a bundled name, a result or a nested dictionary."""
+    """Read and check a viability file, a bundled name, a result or a nested dictionary.
+
+    Examples:
+        >>> tc.population.load_viability("bighorn", {"simulation.years": 30}).simulation.years
+        30.0
+    """
     layers = _layers(source, overrides)
     return validate(Viability, layers.data, layers.origin)
 
@@ -48,6 +53,11 @@ def viability(
 
     `source` is anything that `load_viability` takes, and `overrides` maps dotted keys to values.
     `progress(done, total)` is called as the simulation goes on.
+
+    Examples:
+        >>> cycle = {"first_year_survival": 0.25, "survival": [0.4, 0.55], "fecundity": [4, 6]}
+        >>> print(f"{tc.viability({'life_cycle': cycle})['lambda']:.2f}")
+        1.07
     """
     layers = _layers(source, overrides)
     spec = validate(Viability, layers.data, layers.origin)

@@ -76,6 +76,11 @@ def life_cycle_of_group(result: xr.Dataset, group: str | int, **keys: Any) -> Li
     """The life cycle of one group of a run or steady state, under its growth and mortality there.
 
     `keys` are `time`, `crowded`, `class_years`, `classes` and `female_share`.
+
+    Examples:
+        >>> cycle = tc.population.life_cycle_of_group(tc.steady_state("food-web"), "Dogfish")
+        >>> print(f"{tc.viability({'life_cycle': cycle}).generation_time:.0f} years")
+        15 years
     """
     return checked(GroupCycle, {"group": group, **keys}, "life cycle").derive_from(result)
 

@@ -128,5 +128,10 @@ def life_cycle_of_stock(
     """The life cycle of a size-based stock at low density.
 
     `keys` are those of `stock`, and `class_years`, `classes` and `female_share`.
+
+    Examples:
+        >>> cycle = tc.population.life_cycle_of_stock(20_000, "elasmobranch")
+        >>> print(f"{tc.viability({'life_cycle': cycle})['lambda']:.2f}")
+        1.10
     """
     return checked(StockCycle, {"w_inf": w_inf, "kind": kind, **keys}, "stock").derive()
