@@ -40,7 +40,7 @@ def trained(
     y = np.linalg.solve(spread.T, (runs["z"] - centre).T).T
     usual = np.median(runs["misses"][runs["weight"] >= np.median(runs["weight"])], axis=0)
     white = errors.likeliest(usual).whiten(runs["misses"] - usual)
-    weight = runs["weight"].copy()
+    weight = runs["weight"] * (_underrated(errors, runs, earlier) if earlier else 1)
     for distance in ((white**2).sum(axis=1), (y**2).sum(axis=1)):
         weight /= np.maximum(distance / (_FAR * np.median(distance) + 1e-12), 1)
     weight = np.sqrt(weight / weight.mean())[:, None]
@@ -61,6 +61,20 @@ def trained(
     last = _regression(_features(y, first, second), runs["misses"] - usual, weight)
     last[-1] += usual
     return output(None, centre=centre, spread=spread, first=first, second=second, last=last)
+
+
+def _underrated(errors: ErrorModel, runs: Arrays, earlier: Arrays) -> FloatArray:
+    """More weight where the earlier emulator is too gloomy, since a chain sticks fast there."""
+    y = np.linalg.solve(earlier["spread"].T, (runs["z"] - earlier["centre"]).T).T
+    guesses, sums = (
+        _features(y, earlier["first"], earlier["second"]) @ earlier["last"],
+        errors.room(),
+    )
+    true, guessed = (
+        np.array([errors.log_likelihood(misses, sums) for misses in rows])
+        for rows in (runs["misses"], guesses)
+    )
+    return 1 + np.clip(true - guessed, 0, 5) ** 2 * runs["weight"] ** 2
 
 
 def _first_layers(

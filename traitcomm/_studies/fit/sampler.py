@@ -60,7 +60,8 @@ def normal_approximation(problem: Problem, optimum: Optimum) -> tuple[FloatArray
 def sample(problem: Problem, optima: list[Optimum], work: Work) -> Chains:
     """Chains go on, and are thinned, until they agree or reach the limit.
 
-    If the first pass falls short, it only adds to the warm-up.
+    The first pass only adds to the warm-up if it falls short, or if a chain sticks and the emulator
+    must learn that place. It learns between the later passes, but never within one.
     """
     section = problem.section
     work.expected = work.trials + expected_trials(problem)
@@ -73,19 +74,27 @@ def sample(problem: Problem, optima: list[Optimum], work: Work) -> Chains:
         work.expected = work.trials + section.chains * section.draws
         if number:
             school.learn(states)
+        taught = False
         if number < 2:
             paths, school.counts = [[] for _ in states], np.zeros(4)
         for done in range(0, section.draws, _BLOCK):
             more = school.walk(states, min(_BLOCK, section.draws - done), 1.0)
             paths = [path + new for path, new in zip(paths, more, strict=True)]
             states = [path[-1] for path in paths]
+            if not number and any(map(_is_stuck, more)):
+                school.learn(states)
+                taught = True
         thinning = max(number, 1)
         z = np.array([[state.z for state in path[::thinning]] for path in paths])
         enough = min(_AIM_SIZE, z[..., 0].size / 4)
-        if r_hat(z).max() < _AIM_R_HAT and effective_size(z).min() > enough:
+        if not taught and r_hat(z).max() < _AIM_R_HAT and effective_size(z).min() > enough:
             break
     logs = np.array([[state.logs for state in path[::thinning]] for path in paths])
     return Chains(z, logs, thinning, school.counts[0] / max(school.counts[1], 1))
+
+
+def _is_stuck(path: list[State]) -> bool:
+    return len(path) == _BLOCK and len({state.z.tobytes() for state in path}) < _BLOCK / 4
 
 
 def _round_steps(problem: Problem) -> int:

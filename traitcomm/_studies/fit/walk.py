@@ -19,9 +19,10 @@ from traitcomm._studies.fit.work import Arrays, output
 from traitcomm._studies.tasks.outcome import Output
 
 # Short steps and those without the emulator free a chain from where the emulator is wrong.
-_MOVES, _MOVE_SHARES = (60, 6, 0), (0.85, 0.1, 0.05)
+_MOVES, _MOVE_SHARES = (60, 4, 0), (0.75, 0.22, 0.03)
 _HAMILTONIAN_SHARE = 1 / 3
 _MOST_LEAPS = 24
+_FAR, _NEAR = 3.0, 0.5  # the longest Hamiltonian move, in standard deviations
 
 
 class State(NamedTuple):
@@ -64,7 +65,8 @@ def walk(
         if moves:
             is_jump: BoolArray = random.random(moves) > _HAMILTONIAN_SHARE
             lengths = guide.step * np.exp(random.uniform(-1.2, 0.4, moves)) * ~is_jump
-            longest = min(int(3 / guide.step) + 1, _MOST_LEAPS)
+            reach = _FAR if moves == _MOVES[0] else _NEAR
+            longest = min(int(reach / guide.step) + 1, _MOST_LEAPS)
             leaps: IntArray = random.integers(1, longest + 1, moves) * ~is_jump
             jumps, momenta = _jumps(guide, moves, random) @ to_y, random.normal(size=(moves, size))
             pushes, bars = np.where(is_jump[:, None], jumps, momenta), np.log(random.random(moves))
