@@ -1,5 +1,6 @@
-"""Every example in the docs runs, in the order of its page, in an empty folder."""
+"""Every example in the docs runs, in the order of its page, and prints what the page shows."""
 
+import doctest
 import re
 import shlex
 from pathlib import Path
@@ -8,7 +9,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(?P<lead>[^\n]*)\n+```(?P<language>\w+)\n(?P<body>.*?)^```$", re.M | re.S)
 
 
@@ -16,6 +17,12 @@ def file_name(block):
     if block["language"] in ("toml", "python"):
         return re.match(r"# (\S+\.(toml|py))\n", block["body"])
     return re.search(r"`(\S+\.csv)`:$", block["lead"]) if block["language"] == "csv" else None
+
+
+def shown_after(block):
+    """The output that follows a block directly, in which `...` stands for anything."""
+    output = re.match(r"\n+```text\n(.*?)```", block.string[block.end() :], re.S)
+    return output and output[1]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -35,6 +42,9 @@ def test_examples_run(page, cli):
                     assert words[0] == "traitcomm", line
                     outcome = cli(*words[1:])
                     assert outcome.code == 0, f"{line}\n{outcome.err}"
+            if shown := shown_after(block):
+                flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+                assert doctest.OutputChecker().check_output(shown, outcome.out, flags), outcome.out
     plt.close("all")
 
 
@@ -48,3 +58,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)$", linked.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_leads_to_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in readme] == []
