@@ -52,6 +52,11 @@ def calibrate(
     The result is the fitted steady state, with `observed`, `modelled`, `met` and `reason` by
     `target`, and `before` and `after` by `parameter`. `load_scenario(result)` is the fitted
     scenario.
+
+    Examples:
+        >>> fitted = tc.calibrate("food-web", fit=["catchability"])
+        >>> bool(fitted.met.all())
+        True
     """
     asked = {"calibration.fit": fit, "calibration.observations": observations}
     scenario = load_scenario(

@@ -43,9 +43,10 @@ def msy(
     """Steady yield against effort, with Fmsy and the effort at which each group collapses.
 
     `gear` varies one gear and `group` the fishing on one group; other fishing stays as it is. With
-    neither, all gears vary together. Without `max_effort` the curve goes on until yield has halved
-    from its peak. A reference point that does not exist within the curve is NaN. A fit, as the
-    scenario or as `draws`, adds bands from `samples` of its draws.
+    neither, all gears vary together. Without `max_effort` the range of effort doubles until yield
+    is at most half its peak, or fishing mortality is 16 a year. A reference point that does not
+    exist within the curve is NaN. A fit, as the scenario or as `draws`, adds bands from `samples`
+    of its draws.
 
     Examples:
         >>> print(f"{tc.msy('fished', points=11).fmsy:.1f} a year")
