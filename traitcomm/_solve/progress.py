@@ -1,6 +1,7 @@
 """One report of progress, shared among the parts of a job."""
 
 import itertools
+from collections.abc import Callable
 
 from traitcomm._solve.stepping import Progress
 
@@ -20,3 +21,15 @@ def parts(progress: Progress | None, *weights: float) -> list[Progress | None]:
         return report
 
     return list(map(part, itertools.accumulate(weights, initial=0.0), weights))
+
+
+def open_ended(progress: Progress | None, usual: float) -> Callable[[], None]:
+    """To call after each of an unknown number of pieces. The `usual` number fills two thirds."""
+    pieces = itertools.count(1)
+
+    def tick() -> None:
+        if progress:
+            done = next(pieces)
+            progress(done, max(1.5 * usual, done + usual / 2))
+
+    return tick

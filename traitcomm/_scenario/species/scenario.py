@@ -149,9 +149,18 @@ class SpeciesScenario(Scenario):
 
     def _layers_with(self, overrides: Mapping[str, Any]) -> Layers:
         # None removes a key only under the spelling that it is stored with.
-        return super()._layers_with(
+        layers = super()._layers_with(
             {join_key(self._path(k)) if v is None else k: v for k, v in overrides.items()}
         )
+        is_set = any(path[-1].casefold() == "kappa" for path in layers.settings)
+        if not (is_set or self._has_kappa) and isinstance(layers.data.get("resource"), dict):
+            layers.data["resource"].pop("kappa", None)
+        return layers
+
+    @property
+    def _has_kappa(self) -> bool:
+        """Whether anyone chose κ. Copies remember it, as `calibrate` fits one that nobody did."""
+        return "kappa" in self.resource.model_fields_set
 
     def _overruled_by(self, layers: Layers) -> Self:
         if all(setting.layer == 1 for setting in layers.settings.values()):

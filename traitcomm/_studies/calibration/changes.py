@@ -1,15 +1,16 @@
 """From a fit to the scenario keys that say the same."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from traitcomm._arrays import FloatArray
+from traitcomm._model.model import Recruitment
 from traitcomm._scenario.keys import join_key
 from traitcomm._scenario.species.columns import STOCK_RECRUITMENT
-from traitcomm._studies.calibration.problem import NO_CEILING, Problem
-from traitcomm._studies.calibration.search import Fit
+from traitcomm._studies.calibration.compromise import ceilings
+from traitcomm._studies.calibration.point import Point
 
 
 class Change(NamedTuple):
@@ -18,8 +19,9 @@ class Change(NamedTuple):
     after: float
 
 
-def changes_of(problem: Problem, fit: Fit) -> list[Change]:
-    web, logs = problem.scenario.web, problem.parts(fit.point.x)
+def changes_of(point: Point) -> list[Change]:
+    problem, (erepro, r_max) = point.problem, _reproduction(point)
+    web, logs = problem.scenario.web, problem.parts(point.x)
     scale, kappa = math.exp(logs.kappa[0]), problem.scenario.resource.kappa
     kappas = {
         join_key(("resources", name, "kappa")): own.kappa
@@ -30,7 +32,11 @@ def changes_of(problem: Problem, fit: Fit) -> list[Change]:
     changes = [Change(key, value, value * scale) for key, value in kappas.items()]
     for index, (name, values) in enumerate(web.species.items()):
         growth = math.exp(logs.growth[index])
-        new = dict(_reproduction(problem, fit, index, scale))
+        new, relation = {"erepro": erepro[index]}, values["stock_recruitment"]
+        for column in STOCK_RECRUITMENT[relation][:1]:
+            power = -1 if relation in ("ricker", "shepherd") else 1
+            unfitted = values[column] * scale**power
+            new[column] = (r_max[index] * scale) ** power if problem.fitted[index] else unfitted
         new["h"] = values["h"] * growth
         # Where these are derived, they follow h and κ by themselves.
         for column, factor in (("gamma", growth / scale), ("ks", growth), ("k", growth)):
@@ -41,7 +47,7 @@ def changes_of(problem: Problem, fit: Fit) -> list[Change]:
             for column, value in new.items()
         ]
     for (gear, caught), factors in zip(
-        web.gears.items(), problem.catchability_factors(fit.point.x), strict=True
+        web.gears.items(), problem.catchability_factors(point.x), strict=True
     ):
         for name, factor in zip(web.species, factors, strict=True):
             if name in caught:
@@ -50,33 +56,13 @@ def changes_of(problem: Problem, fit: Fit) -> list[Change]:
     return [change for change in changes if change.after != change.before]
 
 
-def _reproduction(
-    problem: Problem, fit: Fit, index: int, scale: float
-) -> Iterator[tuple[str, float]]:
-    """R_max, or what takes its place in another relation, and erepro if that is fitted."""
-    values = list(problem.scenario.web.species.values())[index]
-    relation = values["stock_recruitment"]
-    if relation == "none":
-        return
-    column = STOCK_RECRUITMENT[relation][0]
-    power = -1 if relation in ("ricker", "shepherd") else 1
-    if not problem.fitted[index]:
-        yield column, values[column] * scale**power
-        return
-    recruits, erepro = math.exp(fit.point.x[index]), values["erepro"]
-    needed = fit.point.erepro_needed[index]
-    held = problem.free[index]
-    if "erepro" in problem.settings.fit and relation != "constant":
-        erepro = min(needed / (1 - problem.settings.reproduction_level), 1.0) if held else 1.0
-        yield "erepro", erepro
-    surplus = erepro / needed  # eggs for each recruit
-    if relation == "constant":
-        ceiling = recruits
-    elif not held:
-        ceiling = recruits * NO_CEILING
-    elif relation == "ricker":
-        ceiling = recruits * surplus / np.log(surplus)
-    else:
-        exponent = values["sheperd_c"] if relation == "shepherd" else 1.0
-        ceiling = recruits * surplus / (surplus - 1) ** (1 / exponent)
-    yield column, (ceiling * scale) ** power
+def _reproduction(point: Point) -> tuple[FloatArray, FloatArray]:
+    """By species, erepro, and R_max or what takes its place in another relation."""
+    problem, settings = point.problem, point.problem.settings
+    erepro = problem.erepro
+    if "erepro" in settings.fit:
+        needed = np.where(point.absent, 1.0, point.erepro_needed)
+        lays = problem.fitted & (problem.model.groups.recruitment != Recruitment.CONSTANT)
+        erepro = np.where(lays, np.minimum(needed / (1 - settings.reproduction_level), 1), erepro)
+    tried = point.community.model.groups.recruitment_scale
+    return erepro, np.where(point.absent, tried, ceilings(point, erepro))

@@ -1,11 +1,13 @@
 """One trial of a fit: its steady state, its misses, and their slopes."""
 
 import functools
+from contextlib import suppress
 from typing import Self
 
 import numpy as np
 
-from traitcomm._arrays import FloatArray
+from traitcomm._arrays import BoolArray, FloatArray
+from traitcomm._errors import NumericalError
 from traitcomm._model.model import Recruitment
 from traitcomm._solve.steady.community import Community
 from traitcomm._solve.steady.derivative import Derivative
@@ -22,6 +24,10 @@ _RECORDED = ("abundance", "effort", "growth", "egg_production", "recruitment")
 _SLOPE_TOLERANCE = 1e-5
 
 
+def log_misses(problem: Problem, values: FloatArray) -> FloatArray:
+    return np.log(np.maximum(values / problem.observed, _NOTHING))
+
+
 class Point:
     def __init__(
         self, problem: Problem, x: FloatArray, community: Community, environment: FloatArray
@@ -31,31 +37,43 @@ class Point:
         self.record = snapshot(community.engine, _RECORDED)
         values = modelled(problem.targets, community.model, self.record)
         values *= np.exp(problem.parts(x).kappa * problem.amounts)
-        self.misses = np.log(np.maximum(values / problem.observed, _NOTHING))
+        self.misses = log_misses(problem, values)
+        problem.tick()
 
     @classmethod
     def settled(cls, problem: Problem, x: FloatArray) -> Self:
         """From the model's own start; NumericalError if there is no steady state to be found."""
-        found = solve_steady(problem.model_at(x), problem.schedule)
+        found = solve_steady(
+            problem.model_at(x), problem.schedule, progress=lambda *_: problem.tick()
+        )
         return cls(problem, x, found.community, found.environment)
 
-    def moved_to(self, x: FloatArray) -> "Point | None":
-        """From this one; None if that is too far."""
+    def moved_to(self, x: FloatArray, afresh: bool = False) -> "Point | None":
+        """From this one, unless `afresh`; None if no steady state is found."""
+        if afresh:
+            with suppress(NumericalError):
+                return Point.settled(self.problem, x)
+            return None
         community, guess = self._community_at(x), self.environment.copy()
         groups, recruits = community.model.groups, guess[community.recruits]
         held = groups.recruitment == Recruitment.CONSTANT
         recruits[held] = groups.recruitment_scale[held]
-        root = find_environment(community, guess)
+        root = find_environment(community, guess, lambda *_: self.problem.tick())
         return root and Point(self.problem, x, community, root.environment)
 
     @property
     def cost(self) -> float:
         return float(self.problem.weights @ self.misses**2)
 
+    @property
+    def absent(self) -> BoolArray:
+        return self.environment[self.community.recruits] == 0
+
     @functools.cached_property
     def erepro_needed(self) -> FloatArray:
         """For each species, the efficiency at which its eggs would just equal its recruits."""
-        erepro = self.problem.model.derived["erepro"].value
+        problem = self.problem
+        erepro = np.where(problem.at_most, 1.0, problem.erepro)
         with np.errstate(all="ignore"):
             return erepro / np.nan_to_num(
                 self.record["egg_production"][0] / self.record["recruitment"][0]
@@ -65,8 +83,8 @@ class Point:
     def shortage(self) -> FloatArray:
         """Recruits over the most eggs allowed, for the species whose recruits are being fitted."""
         problem, model = self.problem, self.problem.model
-        allowed = 1.0 if "erepro" in problem.settings.fit else model.derived["erepro"].value
-        asked = problem.free[: problem.count] & (model.groups.recruitment != Recruitment.CONSTANT)
+        allowed = 1.0 if "erepro" in problem.settings.fit else problem.erepro
+        asked = problem.held & (model.groups.recruitment != Recruitment.CONSTANT)
         return np.where(asked, self.erepro_needed / allowed, 0.0)
 
     def slopes(self) -> FloatArray:
@@ -76,7 +94,7 @@ class Point:
         for index in np.flatnonzero(problem.free):
             x, community, push = self.x.copy(), self.community, np.zeros(self.community.size)
             x[index] += _DIFFERENCE_STEP
-            if index < problem.count:
+            if index < problem.count and problem.held[index]:
                 push[community.recruits.start + index] = 1.0
             elif index < problem.size - 1:
                 community = self._community_at(x)

@@ -2,11 +2,14 @@
 
 The unknown of a species is its recruitment R, held constant, and not R_max: biomass follows R
 smoothly, no species can drop out on the way, and no starting value is needed. R_max follows at
-the end from the eggs that the fitted state lays.
+the end from the eggs that the fitted state lays. Where eggs run short, no R_max gives that R, so
+the problem is *released*: the unknown becomes R_max itself.
 """
 
+import copy
 import dataclasses
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +22,7 @@ from traitcomm._model.model import Model, Recruitment
 from traitcomm._model.schedule import steady_schedule
 from traitcomm._scenario.species import SpeciesScenario
 from traitcomm._scenario.species.calibration import Calibration
-from traitcomm._studies.calibration.targets import Target, fishing_on, targets_of
+from traitcomm._studies.calibration.targets import fishing_on, targets_of
 
 GROWTH_RANGE = 30.0  # h stays within this factor of its start
 KAPPA_RANGE = 1000.0
@@ -42,7 +45,11 @@ class Parts(NamedTuple):
 
 
 class Problem:
-    def __init__(self, scenario: SpeciesScenario, settings: Calibration) -> None:
+    """`tick` is called after each piece of work."""
+
+    def __init__(
+        self, scenario: SpeciesScenario, settings: Calibration, tick: Callable[[], None]
+    ) -> None:
         self.scenario, self.settings, self.model = scenario, settings, build_model(scenario)
         if self.model.extensions:
             raise InputError(
@@ -58,11 +65,32 @@ class Problem:
         self.amounts = np.array([target.is_amount for target in self.targets])
         self.weights = np.array([target.weight for target in self.targets])
         self.owners = np.array([target.species for target in self.targets])
+        self.tick, self.is_released = tick, False
+        self.scales = "kappa" in settings.fit and bool(self.amounts.any())  # κ may change
+        self.erepro = np.asarray(self.model.derived["erepro"].value)
+        self.scaled_gears = self._gears_by_target()
         self.size = 2 * self.count + len(self.targets) + 1
         self.free: BoolArray = np.zeros(self.size, dtype=bool)
         self.lower, self.upper = np.full(self.size, -np.inf), np.full(self.size, np.inf)
         self._choose_unknowns()
         self.fitted: BoolArray = self.free[: self.count].copy()
+
+    def copy(self) -> "Problem":
+        """One whose weights, unknowns and bounds can change apart from this one's."""
+        other = copy.copy(self)
+        for name in ("weights", "free", "lower", "upper"):
+            setattr(other, name, getattr(self, name).copy())
+        return other
+
+    @property
+    def held(self) -> BoolArray:
+        """The species whose recruitment is an unknown, whatever eggs they lay."""
+        return self.free[: self.count] & (not self.is_released)
+
+    @property
+    def at_most(self) -> BoolArray:
+        """The species that lay as many eggs as an erepro of 1 gives."""
+        return self.fitted & ~self.held & ("erepro" in self.settings.fit)
 
     def parts(self, x: NDArray[Any]) -> Parts:
         return Parts(*np.split(x, [self.count, 2 * self.count, self.size - 1]))
@@ -73,24 +101,20 @@ class Problem:
     def catchability_factors(self, x: FloatArray) -> FloatArray:
         """By gear and species."""
         logs = np.zeros(self.model.selectivity.shape[:2])
-        for target, log in zip(self.targets, self.parts(x).catchability, strict=True):
-            logs[slice(None) if target.gear is None else target.gear, target.species] += log
+        np.add.at(logs.T, self.owners, self.scaled_gears * self.parts(x).catchability[:, None])
         return np.exp(logs)
 
     def model_at(self, x: FloatArray) -> Model:
         groups, guilds, logs = self.model.groups, self.model.guilds, self.parts(x)
-        growth, held = np.exp(logs.growth)[:, None], self.free[: self.count]
-        scale = np.exp(logs.recruits) * np.where(held, 1.0, NO_CEILING)
-        # A species that was given up lays as many eggs as it may.
-        given_up = self.fitted & ~held & ("erepro" in self.settings.fit)
-        erepro = self.model.derived["erepro"].value
+        growth, held = np.exp(logs.growth)[:, None], self.held
+        scale = np.exp(logs.recruits) * np.where(self.free[: self.count], 1.0, NO_CEILING)
         return dataclasses.replace(
             self.model,
             groups=dataclasses.replace(
                 groups,
                 recruitment=np.where(held, Recruitment.CONSTANT, groups.recruitment),
                 recruitment_scale=np.where(self.fitted, scale, groups.recruitment_scale),
-                eggs_per_gram=groups.eggs_per_gram / np.where(given_up, erepro, 1.0),
+                eggs_per_gram=groups.eggs_per_gram / np.where(self.at_most, self.erepro, 1.0),
             ),
             guilds=dataclasses.replace(
                 guilds,
@@ -101,31 +125,43 @@ class Problem:
             selectivity=self.model.selectivity * self.catchability_factors(x)[..., None],
         )
 
+    def _gears_by_target(self) -> BoolArray:
+        """The gears whose catchability a yield settles: its own, or all that have none."""
+        fishing: BoolArray = (self.model.selectivity.sum(axis=2).T > 0) & (
+            self.schedule.effort[0] > 0
+        )
+        scaled = np.zeros((len(self.targets), len(self.model.gears)), dtype=bool)
+        others = np.ones_like(fishing)
+        for index, target in enumerate(self.targets):
+            if target.gear is not None and target.weight:
+                scaled[index, target.gear], others[target.species, target.gear] = True, False
+        for index, target in enumerate(self.targets):
+            if target.quantity == "yield" and target.gear is None and target.weight:
+                scaled[index] = others[target.species] & (others & fishing)[target.species].any()
+        return scaled
+
     def _choose_unknowns(self) -> None:
         """Each unknown has an observation that settles it."""
         free, lower, upper = map(self.parts, (self.free, self.lower, self.upper))
         fit, species = self.settings.fit, list(self.scenario.web.species.values())
-        used = [target for target in self.targets if target.weight]
-        for index, target in enumerate(self.targets):
-            if not target.weight:
-                continue
+        scaling = self.scaled_gears.sum(axis=1) > 0
+        # The target that settles recruitment: the biomass, or else the largest yield.
+        self.anchors: dict[int, int] = {}
+        ranks = [
+            (target.quantity != "biomass", not scaling[index], -target.observed, index)
+            for index, target in enumerate(self.targets)
+            if target.weight
+        ]
+        for *_, index in sorted(ranks):
+            target = self.targets[index]
+            has_r_max = species[target.species]["stock_recruitment"] != "none"
             if not target.is_amount:
                 free.growth[target.species] = "h" in fit
-            elif species[target.species]["stock_recruitment"] != "none":
-                free.recruits[target.species] = True
-            if "catchability" in fit and _settles_catchability(target, used):
+            elif has_r_max and target.species not in self.anchors:
+                free.recruits[target.species], self.anchors[target.species] = True, index
+            elif "catchability" in fit and scaling[index]:
                 peak = float(fishing_on(target, self.model, self.schedule.effort[0]).max())
                 free.catchability[index] = True
                 upper.catchability[index] = math.log(max(MOST_FISHING / peak, 2))
         lower.growth[:], upper.growth[:] = -math.log(GROWTH_RANGE), math.log(GROWTH_RANGE)
-        free.kappa[:] = "kappa" in fit and len(used) > self.free.sum() and self.amounts.any()
-
-
-def _settles_catchability(target: Target, used: list[Target]) -> bool:
-    """A yield does so beside a biomass. Yields by gear come before their total."""
-    others = [other for other in used if other.species == target.species]
-    return (
-        target.quantity == "yield"
-        and any(other.quantity == "biomass" for other in others)
-        and (target.gear is not None or all(other.gear is None for other in others))
-    )
+        free.kappa[:] = self.scales and len(ranks) > self.free.sum()

@@ -1,6 +1,5 @@
-"""Least squares on the logarithms of the misses. Targets out of reach are given up."""
+"""Least squares on the logarithms of the misses, with recruitment held: exact where it can be."""
 
-import itertools
 import math
 from dataclasses import dataclass
 
@@ -8,14 +7,11 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from traitcomm._arrays import BoolArray, FloatArray
-from traitcomm._solve.steady.equilibrium import solve_steady
-from traitcomm._solve.stepping import Progress
 from traitcomm._studies.calibration.point import HOPELESS, Point
-from traitcomm._studies.calibration.problem import KAPPA_RANGE, Problem
-from traitcomm._studies.calibration.targets import modelled
+from traitcomm._studies.calibration.problem import Problem
 
 # Relative gains in the sum of squares at which to see what is out of reach, and to stop.
-_ROUGH_GAIN, _FINE_GAIN = 1e-2, 1e-7
+ROUGH_GAIN, FINE_GAIN = 1e-2, 1e-7
 _MAX_TRIALS = 60
 _EXACT = 1e-10  # a miss
 _EMPTY = 1e-8  # a year's recruits, if all grew to full size, over the observed amount
@@ -34,13 +30,13 @@ class Fit:
     converged: bool
 
 
-def search(problem: Problem, progress: Progress | None) -> Fit:
+def search(first: Point) -> Fit:
     """Fit, give up what is furthest out of reach, and fit again, until nothing is."""
-    point, needs, gain = _first_point(problem), dict[int, float](), _ROUGH_GAIN
+    problem, point, needs, gain = first.problem, first, dict[int, float](), ROUGH_GAIN
     weights, catchable = problem.weights.copy(), problem.parts(problem.free).catchability.copy()
     retried = np.zeros(weights.size, dtype=bool)
     while True:
-        point, converged = _descend(point, gain, progress)
+        point, converged = descend(point, gain)
         x = point.x.copy()
         if (lost := problem.parts(problem.at_limit(x)).catchability).any():
             _give_up(problem, x, lost)
@@ -57,12 +53,12 @@ def search(problem: Problem, progress: Progress | None) -> Fit:
             problem.parts(problem.free).catchability[regained] = catchable[regained]
             owners = problem.owners[regained]
             problem.free[owners], x[owners] = True, np.log(point.record["recruitment"][0, owners])
-        elif gain == _FINE_GAIN:
+        elif gain == FINE_GAIN:
             return Fit(point, needs, converged)
         else:
-            gain = _FINE_GAIN
+            gain = FINE_GAIN
             continue
-        point, gain = point.moved_to(x) or Point.settled(problem, x), _ROUGH_GAIN
+        point, gain = point.moved_to(x) or Point.settled(problem, x), ROUGH_GAIN
 
 
 def _shortest_of_eggs(point: Point) -> int:
@@ -96,21 +92,25 @@ def _give_up(problem: Problem, x: FloatArray, lost: BoolArray) -> None:
         free.kappa[:] = False
 
 
-def _descend(start: Point, gain: float, progress: Progress | None) -> tuple[Point, bool]:
-    """The best point of a trust-region search, and whether a step's gain fell below `gain`."""
-    problem, best, trials = start.problem, start, itertools.count(1)
-    free, roots = problem.free, np.sqrt(problem.weights)
+def descend(start: Point, gain: float, afresh: bool = False) -> tuple[Point, bool]:
+    """The best point of a trust-region search, and whether a step's gain fell below `gain`.
+
+    With `afresh`, each trial is solved from the model's own start, and not from the last.
+    """
+    problem, best = start.problem, start
+    # The miss of a lost species has no slope, and would dwarf every gain.
+    counted = ~(start.absent[problem.owners] & problem.amounts)
+    free, roots = problem.free, np.sqrt(problem.weights) * counted
 
     def residuals(step: FloatArray) -> FloatArray:
         nonlocal best
-        if progress:
-            progress(next(trials), _MAX_TRIALS)
         x = start.x.copy()
         x[free] += step
-        if (point := best.moved_to(x) if step.any() else best) is None:
+        if (point := best.moved_to(x, afresh) if step.any() else best) is None:
             return np.full(roots.size, np.inf)  # The method then tries a shorter step.
         best = min(best, point, key=lambda found: found.cost)
-        if np.abs(roots * point.misses).max() < _EXACT or best.shortage.max() > HOPELESS:
+        is_exact = np.abs(roots * point.misses).max() < _EXACT
+        if is_exact or best.shortage.max() > HOPELESS or (start.absent & ~best.absent).any():
             raise StopIteration
         return roots * point.misses
 
@@ -133,13 +133,11 @@ def _descend(start: Point, gain: float, progress: Progress | None) -> tuple[Poin
     return best, outcome.success
 
 
-def _first_point(problem: Problem) -> Point:
+def first_point(problem: Problem, scale: float) -> Point:
     """A start that does not depend on R_max: stock an empty sea, step by step."""
     x: FloatArray = np.zeros(problem.size)
     logs = problem.parts(x)
-    if "kappa" in problem.settings.fit and problem.amounts.any():
-        logs.kappa[:] = math.log(_scale_of_observations(problem))
-        problem.lower[-1], problem.upper[-1] = x[-1] + np.log([1 / KAPPA_RANGE, KAPPA_RANGE])
+    logs.kappa[:] = math.log(scale)
     wanted = _by_species(problem, np.log(problem.observed)) - logs.kappa
     logs.recruits[:] = wanted + np.log(_EMPTY / problem.model.groups.w_inf)
     point = Point.settled(problem, x)
@@ -164,25 +162,7 @@ def _first_point(problem: Problem) -> Point:
 
 
 def _by_species(problem: Problem, values: FloatArray) -> FloatArray:
-    """The value at each fitted species' first amount, which is its biomass if it has one."""
+    """The value at the target that settles each species' recruitment."""
     found = np.zeros(problem.count)
-    for index in np.flatnonzero(problem.amounts & (problem.weights > 0))[::-1]:
-        found[problem.owners[index]] = values[index]
-    return found * problem.fitted
-
-
-def _scale_of_observations(problem: Problem) -> float:
-    """The factor on every amount that makes the modelled total the observed one."""
-    model, resource = problem.model, problem.scenario.resource
-    chosen = np.array([target.quantity == "biomass" for target in problem.targets])
-    chosen = chosen if chosen.any() else problem.amounts
-    total = 0.0
-    if np.isfinite(model.groups.recruitment_scale).all():
-        record = solve_steady(model, problem.schedule).record
-        total = float(modelled(problem.targets, model, record)[chosen].sum())
-    if total == 0:
-        # Without R_max there is no model to scale, so let the fish continue the resource's line.
-        w, dw = model.grid.w, model.grid.dw
-        share = len(set(problem.owners[chosen])) / problem.count
-        total = share * resource.kappa * float(w ** (1 - resource.exponent) @ dw)
-    return problem.observed[chosen].sum() / total
+    found[list(problem.anchors)] = values[list(problem.anchors.values())]
+    return found
