@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,7 @@ class Runner:
     checkpoint: Checkpoint
     threads: int
     client: Any
+    checked_workers: set[str] = field(default_factory=set)
 
     def run(self, numbers: Iterable[int], task: Tasks, report: Callable[[int], None]) -> None:
         """`task(number)` is called on this machine, and `report(finished)` a few times a second."""
@@ -51,7 +52,9 @@ class Runner:
             # A study's checks have shown these once; every task would repeat them.
             warnings.simplefilter("ignore", InputWarning)
             if self.client is not None:
-                run_on_cluster(pending, task, self.checkpoint, tick, self.client)
+                run_on_cluster(
+                    pending, task, self.checkpoint, tick, self.client, self.checked_workers
+                )
             elif pending:
                 self._on_threads(pending, task, tick)
 
