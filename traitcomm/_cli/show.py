@@ -56,10 +56,8 @@ def _resolve(
         whole = load_viability(source, overrides).model_dump(mode="json", exclude_none=True)
         return whole, {"scenario": whole}, []
 
-    from traitcomm._studies.description import describe, description_tables
+    from traitcomm._studies.description import describe, description_tables, retitled
 
-    scenario = load_scenario(source, overrides)
-    if (title := scenario._overrides.title(scenario.title)) != scenario.title:
-        scenario = scenario.with_values({"title": title})
+    scenario = retitled(load_scenario(source, overrides))
     description = describe(scenario)
     return scenario.to_dict(), description, description_tables(description)

@@ -66,6 +66,12 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     }
 
 
+def retitled(scenario: Scenario) -> Scenario:
+    """With a title that stays true in a file, where nothing tells of the overrides."""
+    title = scenario._overrides.title(scenario.title)
+    return scenario if title == scenario.title else scenario.with_values({"title": title})
+
+
 def derived_dataset(scenario: Scenario) -> xr.Dataset:
     model = build_model(scenario)
     variables = {

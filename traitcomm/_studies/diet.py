@@ -121,6 +121,29 @@ def diet(
     )
 
 
+def shares_by_size(
+    diet: xr.Dataset, group: str | int | None
+) -> tuple[FloatArray, list[str], FloatArray]:
+    """Of one group or all fish: the weights that eat, the foods that are not fish, and the shares
+    by weight of those foods and then of each group."""
+    eaters = diet if group is None else diet.sel(group=[group])
+    bases = {"Resource": eaters.resource_diet}
+    if "each_resource_diet" in diet:
+        each = eaters.each_resource_diet
+        bases = {str(name): each.sel(resource_name=name) for name in each.resource_name.values}
+    if "other_diet" in diet:
+        bases["Other food"] = eaters.other_diet.clip(min=0)
+    numbers = eaters.abundance.variable
+    rows = np.vstack(
+        [
+            (food.variable * numbers).sum("group").transpose(..., "w").values
+            for food in (*bases.values(), eaters.diet)
+        ]
+    )
+    fed = rows.sum(axis=0) > 0
+    return diet.w.values[fed], list(bases), rows[:, fed] / rows[:, fed].sum(axis=0)
+
+
 def summary_tables(diet: xr.Dataset) -> list[Table]:
     labels = group_labels(diet)
     rows: list[tuple[object, ...]] = []

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from traitcomm._errors import InputError, suggest
+from traitcomm._studies.diet import shares_by_size
 from traitcomm.plots._axes import WEIGHT_LABEL, add_legend, log_x_axis
 from traitcomm.plots._figures import compose, keyless
 from traitcomm.plots._groups import add_key, draw_groups, group_styles
@@ -20,23 +21,11 @@ def diet_shares(
     if group is not None and group not in diet.group.values.tolist():
         names = map(str, diet.group.values)
         raise InputError(f"There is no group {group!r}. {suggest(str(group), names)}")
-    ax, eaters = prepared(ax), diet if group is None else diet.sel(group=[group])
-    fish = (eaters.diet * eaters.abundance).sum("group").transpose("prey", "w").values
-    bases = {"Resource": eaters.resource_diet}
-    if "each_resource_diet" in diet:
-        each = eaters.each_resource_diet
-        bases = {str(name): each.sel(resource_name=name) for name in each.resource_name.values}
-    if "other_diet" in diet:
-        bases["Other food"] = eaters.other_diet.clip(min=0)
-    rows = np.vstack((*((x * eaters.abundance).sum("group").values for x in bases.values()), fish))
-    fed = rows.sum(axis=0) > 0
-    if fed.any():
+    ax, (w, bases, shares) = prepared(ax), shares_by_size(diet, group)
+    if w.size:
         greys = [f"{grey:.2f}" for grey in np.linspace(0.8, 0.35, len(bases))]
         colours = [*greys, *(style["color"] for style in group_styles(diet))]
-        shares, w = rows[:, fed] / rows[:, fed].sum(axis=0), diet.w.values[fed]
-        layers = ax.stackplot(
-            w, shares, colors=colours, labels=list(bases), edgecolor="white", lw=0
-        )
+        layers = ax.stackplot(w, shares, colors=colours, labels=bases, edgecolor="white", lw=0)
         # Species that share a colour are told apart by pattern, as their lines are by dashes.
         for layer, style in zip(layers[len(bases) :], group_styles(diet), strict=True):
             layer.set_hatch("" if style.get("linestyle", "-") == "-" else "///")
