@@ -22,7 +22,7 @@ _COMMANDS = (
     "run", "steady", "sweep", "compare", "sheldon", "msy", "nash", "evaluate",
     "converge", "calibrate", "fit",
     "threshold", "stock", "viability",
-    "plot", "report", "show", "export", "examples",
+    "explore", "plot", "report", "show", "export", "examples",
 )  # fmt: skip
 _PLAIN = {"∞": "inf", "−": "-", "×": "x", "≤": "<=", "≥": ">=", "³": "3", "λ": "lambda"}
 

@@ -1,0 +1,1 @@
+"""The live page of `traitcomm explore`. `widgets`, `panels`, `page` and `server` need Bokeh."""
