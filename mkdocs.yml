@@ -44,6 +44,7 @@ nav:
   - Start:
       - Home: index.md
       - tutorial.md
+      - explorer.md
       - gallery.md
       - upgrading.md
   - Study a community:
