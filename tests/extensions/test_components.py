@@ -46,6 +46,24 @@ def test_one_that_runs_out_has_a_steady_state(examples):
     assert abs(state.carrion) < 1e-15
 
 
+@pytest.mark.parametrize(("start", "death", "rate"), [(0, 0.2, 0.3), (1, 0.52, -0.02)])
+def test_one_that_is_absent_has_its_eigenvalue(start, death, rate):
+    jelly = tc.component(start, name="jelly")(lambda x, state: (0.5 * x, death + 0.25 * x))
+    sea = tc.load_scenario("fished", SMALL, extensions=jelly)
+    state = tc.steady_state(sea, stability=True)
+    assert float(state.eigenvalue_real[0]) == pytest.approx(rate, rel=1e-5)
+    assert bool(state.stable) == (rate < 0)
+    assert 0 <= tc.simulate(sea, initial=state).jelly[0] < 1e-10
+
+
+def test_a_restart_names_what_it_passes_over():
+    earlier = tc.simulate(weedy())
+    with pytest.warns(tc.InputWarning, match="weed.start: has no effect"):
+        tc.simulate(weedy({"extensions.weed.start": [5, 5]}), initial=earlier)
+    with pytest.warns(tc.InputWarning, match="has weed, which this scenario leaves out"):
+        tc.simulate(tc.load_scenario("fished", SMALL), initial=earlier)
+
+
 def test_a_restart_and_a_spin_up_go_on_from_the_amount(examples, tmp_path):
     whole = tc.load_scenario("fished", SMALL, extensions=[examples["carrion"], weed])
     half = whole.with_values({"run.years": 2})

@@ -48,6 +48,23 @@ def test_a_modifier_equals_its_keys(rates, by, keys, scheme):
     assert_same(modified, base.with_values(keys))
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"gears.trawl.min_landing_weight": 500, "gears.trawl.discard_survival": 0.4},
+        {"management.rules.fixed.trawl": {"quota": 1e-3}},
+    ],
+)
+def test_a_new_selectivity_keeps_discards_and_quotas_even_for_groups_that_were_spared(keys):
+    mesh = tc.modifier("selectivity", name="mesh")(lambda x, state: 0 * x + (state.w >= 100))
+    edge = {"gears.trawl.selectivity": "knife_edge", "gears.trawl.size": 100}
+    large = {"gears.trawl.w_inf_range": [1e4, np.inf]}
+    found = tc.simulate(tc.load_scenario("fished", SMALL | keys | large, extensions=mesh))
+    wanted = tc.simulate(tc.load_scenario("fished", SMALL | keys | edge))
+    for name in {"biomass", "catch", "landings"} & set(wanted):
+        np.testing.assert_allclose(found[name], wanted[name], rtol=5e-3)
+
+
 def test_recruitment_can_be_replaced_from_the_state():
     @tc.modifier("recruitment")
     def doubled_ceiling(_, state):
@@ -86,6 +103,8 @@ def spoilt(rate, state, value):
         (lambda x, s: spoilt(x, s, np.nan), tc.NumericalError, "1.5, .*odd gave .*nan for Cod at"),
         (lambda x, s: spoilt(x, s, -2), tc.NumericalError, "1.5, .*odd gave .* = -2 for Cod"),
         (lambda x, s: spoilt(x, s, np.inf), tc.NumericalError, "1.5, .*odd gave .*inf for Cod"),
+        (lambda x, s: np.ma.masked_greater(x, 1), tc.NumericalError, "odd gave .*nan for"),
+        (lambda x, s: np.log(s.w, out=s.w), tc.InputError, "odd failed: .*read-only"),
         (lambda x, s: x[0], tc.InputError, r"time 0, .*odd .*\(100,\), .*\(6, 100\): \(group, w\)"),
         (lambda x, s: None, tc.InputError, "odd returned nothing"),
         (lambda x, s: x * 1j, tc.InputError, "not the encounter as numbers"),

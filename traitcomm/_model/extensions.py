@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from traitcomm._arrays import FloatArray
 from traitcomm._errors import warn
 from traitcomm._model.guilds import with_own_guilds
+from traitcomm._model.handling import fates_by_gear
 from traitcomm._model.model import Attachment, Component, Model
 from traitcomm._scenario.extensions.declaring import START, Function, parameters_of
+from traitcomm._scenario.initial import InitialState
 from traitcomm._scenario.schema import Scenario
 
 # Modifying these can set apart the groups of one guild.
@@ -29,6 +32,8 @@ def with_extensions(model: Model, scenario: Scenario) -> Model:
 
         return replace(model, attachments=(*model.attachments, Attachment("prey", refuse)))
     modifying, feeding, components, amounts = [], [], [], list[float]()
+    initial = scenario.run.initial
+    restarted = (isinstance(initial, InitialState) and initial.components) or {}
     for name, values in table.items():
         extension = code[name]
         function = _bound(extension.function, 2, values)
@@ -40,6 +45,11 @@ def with_extensions(model: Model, scenario: Scenario) -> Model:
                 Component(name, start.shape, slice(len(amounts), len(amounts) + start.size))
             )
             amounts += start.ravel().tolist()
+            if name in restarted and values[START] != extension.defaults[START]:
+                warn(
+                    f"{scenario.name}: extensions.{name}.start: has no effect, since run.initial "
+                    "gives that amount."
+                )
             modifying.append(_attachment("components", "budget", name, function))
         if extension.clearance:
             feeding.append(
@@ -47,6 +57,10 @@ def with_extensions(model: Model, scenario: Scenario) -> Model:
             )
         if extension.rate == "selectivity" and not model.gears:
             warn(f"{scenario.name}: the extension {name} has no effect, since there is no gear.")
+    if model.landed_share is not None and any(one.link == "selectivity" for one in modifying):
+        # Users modify what a gear catches. The discards that survive go back afterwards.
+        dying = fates_by_gear(model, scenario)[0]
+        modifying = [_rescaled(1 / np.where(dying > 0, dying, 1.0)), *modifying, _rescaled(dying)]
     # Components are encountered last, so that fish gain just what a component loses.
     attachments = (*modifying, *feeding)
     if any(attachment.link in _BY_GUILD for attachment in attachments):
@@ -64,6 +78,10 @@ def _attachment(link: str, role: str, name: str, function: Function) -> Attachme
     return Attachment(link, lambda engine: [getattr(engine.extender, role)(name, link, function)])
 
 
+def _rescaled(factor: FloatArray) -> Attachment:
+    return Attachment("selectivity", lambda engine: [engine.extender.scale("selectivity", factor)])
+
+
 def _bound(function: Function, leading: int, values: dict[str, Any]) -> Function:
     own = parameters_of(function, leading)
     given = {key: _argument(values[key], own[key]) for key in own if key in values}
@@ -74,7 +92,10 @@ def _argument(value: Any, default: Any) -> Any:
     if isinstance(value, list):
         if all(isinstance(item, str) for item in value):
             return tuple(value)
-        array = np.array(value)
+        try:
+            array = np.array(value)
+        except ValueError:  # rows of unequal length
+            return tuple(_argument(row, None) for row in value)
         array.flags.writeable = False
         return array
     return int(value) if type(default) is int and value == int(value) else value

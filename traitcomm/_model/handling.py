@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from traitcomm._arrays import FloatArray
 from traitcomm._biology.harvesting import fates
 from traitcomm._errors import InputError, warn
 from traitcomm._model.model import Model
@@ -15,15 +16,9 @@ from traitcomm._scenario.traits import TraitScenario
 
 def with_handling(model: Model, scenario: Scenario) -> Model:
     """Survivors leave the selectivity, which is from then on that of the fish that die."""
-    discarding, balances = {}, [set[str]() for _ in model.gears]
-    for gear, groups, values in _catches(scenario):
+    discarding, balances = _discarding(scenario), [set[str]() for _ in model.gears]
+    for gear, _, values in _catches(scenario):
         balances[gear].add(values.get("balance", "none"))
-        least, share, survival = (
-            values.get(key) or 0.0
-            for key in ("min_landing_weight", "discard_share", "discard_survival")
-        )
-        if least or share or survival:
-            discarding[gear, groups] = least, share, survival
     changes: dict[str, Any] = {}
     for name, own in zip(model.gears, balances, strict=True):
         if len(own) > 1:
@@ -33,11 +28,8 @@ def with_handling(model: Model, scenario: Scenario) -> Model:
     if any(own - {"none"} for own in balances):
         changes["balance"] = tuple(next(iter(own), "none") for own in balances)
     if discarding:
-        selectivity, landed = model.selectivity.copy(), np.ones(model.selectivity.shape)
-        for place, handling in discarding.items():
-            dying, landed[place] = fates(model.grid.w, model.grid.averaging_width, *handling)
-            selectivity[place] *= dying
-        changes |= {"selectivity": selectivity, "landed_share": landed}
+        dying, landed = fates_by_gear(model, scenario)
+        changes |= {"selectivity": model.selectivity * dying, "landed_share": landed}
         for gear in sorted({gear for gear, _ in discarding}):
             if not any(any(values[:2]) for (own, _), values in discarding.items() if own == gear):
                 warn(
@@ -45,6 +37,23 @@ def with_handling(model: Model, scenario: Scenario) -> Model:
                     "without a least landing size or discard_share."
                 )
     return dataclasses.replace(model, **changes) if changes else model
+
+
+def fates_by_gear(model: Model, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
+    """As `fates`, along (gear, group, cell)."""
+    dying, landed = np.ones(model.selectivity.shape), np.ones(model.selectivity.shape)
+    for place, handling in _discarding(scenario).items():
+        dying[place], landed[place] = fates(model.grid.w, model.grid.averaging_width, *handling)
+    return dying, landed
+
+
+def _discarding(scenario: Scenario) -> dict[tuple[int, Any], tuple[float, ...]]:
+    keys = ("min_landing_weight", "discard_share", "discard_survival")
+    return {
+        (gear, groups): handling
+        for gear, groups, values in _catches(scenario)
+        if any(handling := tuple(values.get(key) or 0.0 for key in keys))
+    }
 
 
 def _catches(scenario: Any) -> Iterator[tuple[int, Any, Mapping[str, Any]]]:

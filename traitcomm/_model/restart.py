@@ -32,10 +32,12 @@ def restarted_state(initial: InitialState, model: Model, where: str) -> State:
 
 def _components(initial: InitialState, model: Model, where: str) -> FloatArray:
     """One that the earlier result lacks keeps its own start."""
-    amounts = model.start.components.copy()
+    amounts, given = model.start.components.copy(), initial.components or {}
+    if dropped := ", ".join(sorted(given.keys() - {one.name for one in model.components})):
+        warn(f"{where}: {initial.source} has {dropped}, which this scenario leaves out.")
     for component in model.components:
         own = amounts[component.place]
-        earlier = (initial.components or {}).get(component.name, own)
+        earlier = given.get(component.name, own)
         if len(earlier) != own.size:
             raise InputError(
                 f"{where}: {component.name} has {len(earlier)} parts in {initial.source}, but "

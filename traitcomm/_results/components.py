@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import FloatArray
@@ -20,7 +21,8 @@ def component_fields(
         if one.name in DESCRIPTIONS:
             raise InputError(f"the component {one.name} has the name of a variable; rename it.")
         amounts = record["components"][:, one.place].reshape(-1, *one.shape)
-        yield one.name, ((f"{one.name}_part",) * len(one.shape), amounts.copy())
+        # In a steady state, one that has run out is 0 only to rounding.
+        yield one.name, ((f"{one.name}_part",) * len(one.shape), np.maximum(amounts, 0.0))
 
 
 def variable(scenario: Scenario, name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:

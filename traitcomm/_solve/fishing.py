@@ -49,7 +49,9 @@ def landings_tally(engine: Engine, rate: str, numbers: str, span: str) -> Calls:
         counted |= harvest.is_quota | (harvest.adviser is not None)
     if not counted.any():
         return []
-    pairs = np.flatnonzero(model.landed_selectivity.any(axis=2) & counted[:, None])
+    # A user's selectivity may take groups that the gear's own spares.
+    modified = any(attachment.link == "selectivity" for attachment in model.attachments)
+    pairs = np.flatnonzero((model.landed_selectivity.any(axis=2) | modified) & counted[:, None])
     share = np.ones(model.selectivity.shape) if model.landed_share is None else model.landed_share
     engine.values.setdefault("gear_landings", np.zeros(counted.size * engine["groups"]))
     return [

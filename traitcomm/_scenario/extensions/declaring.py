@@ -19,6 +19,11 @@ MODIFIABLE = (
     "mortality", "egg_production", "recruitment",
 )  # fmt: skip
 _ALIASES = {"intake": "max_intake"}
+# Rates that follow from others.
+_INSTEAD = {
+    "fishing_mortality": "selectivity", "effort": "selectivity", "growth": "energy",
+    "reproduction": "egg_production", "feeding_level": "encounter or max_intake",
+}  # fmt: skip
 FINGERPRINT, START, REPLACES = "fingerprint", "start", "replaces"
 REQUIRED = inspect.Parameter.empty
 
@@ -64,7 +69,8 @@ def modifier(rate: str, *, name: str | None = None) -> Callable[[Function], Exte
     if not isinstance(rate, str):
         raise InputError('modifier: name the rate, as in @tc.modifier("mortality").')
     if (found := find_name(rate, (*MODIFIABLE, *_ALIASES))) is None:
-        raise InputError(f'modifier: "{rate}" cannot be modified. {suggest(rate, MODIFIABLE)}')
+        hint = f"Modify {_INSTEAD[rate]}." if rate in _INSTEAD else suggest(rate, MODIFIABLE)
+        raise InputError(f'modifier: "{rate}" cannot be modified. {hint}')
 
     def declare(function: Function) -> Extension:
         own = name or _name_of(function)

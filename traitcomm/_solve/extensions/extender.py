@@ -33,6 +33,14 @@ class Extender:
     def probe(self, probing: bool) -> Call:
         return functools.partial(setattr, self, "probing", probing)
 
+    def scale(self, link: str, factor: FloatArray) -> Call:
+        rate = chain.unpadded(self.engine, link)
+
+        def call() -> None:
+            rate[...] *= factor
+
+        return call
+
     def modify(self, name: str, link: str, function: Function) -> Call:
         engine = self.engine
         state, rate = ExtensionState(engine, name, link), chain.unpadded(engine, link)
@@ -113,7 +121,8 @@ class Extender:
             raise InputError(
                 f"{self._blame(name)} returned {given}, and not the {what} as numbers."
             )
-        return array
+        # A masked value is a gap, whatever number lies under it.
+        return np.where(found.mask, np.nan, array) if np.ma.isMaskedArray(found) else array
 
     def _spread(
         self, name: str, what: str, found: Any, shape: tuple[int, ...], axes: tuple[str, ...]

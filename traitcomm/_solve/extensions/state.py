@@ -28,9 +28,11 @@ class ExtensionState:
     def __init__(self, engine: Engine, name: str, link: str) -> None:
         self._engine, self._name, self._link = engine, name, link
         model = self._model = engine.model
-        self.w, self.dw, self.w_inf = model.grid.w, model.grid.dw, model.groups.w_inf
-        self.w_resource, self.dw_resource = model.resource.grid.w, model.resource.grid.dw
-        self.maturity, self.gears = model.groups.maturity, model.gears
+        fish, resource, groups = model.grid, model.resource.grid, model.groups
+        self.w, self.dw, self.w_resource, self.dw_resource, self.w_inf, self.maturity = map(
+            _read_only, (fish.w, fish.dw, resource.w, resource.dw, groups.w_inf, groups.maturity)
+        )
+        self.gears = model.gears
         self.groups: tuple[Any, ...] = tuple(model.groups.names or range(self.w_inf.size))
         self._components = {one.name: one for one in model.components}
         self._used = engine.extender.used.setdefault(name, set())
@@ -133,6 +135,12 @@ class ExtensionState:
         if name in chain.RATES and chain.RATES[name].axes[0] == "guild":
             values = values[self._engine["guild"]]
         return np.maximum(values, 0.0)
+
+
+def _read_only(array: FloatArray) -> FloatArray:
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 def _position(what: str, name: str, names: list[str]) -> int:

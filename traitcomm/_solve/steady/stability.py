@@ -12,13 +12,14 @@ from traitcomm._arrays import FloatArray
 from traitcomm._errors import NumericalError
 from traitcomm._solve.steady.derivative import Derivative
 from traitcomm._solve.steady.equilibrium import Equilibrium
-from traitcomm._solve.stepping import Progress
+from traitcomm._solve.stepping import Progress, snapshot
 
 ComplexArray = NDArray[np.complex128]
 
 _STATE = ("numbers", "resource", "components")
 _SHIFT = 1.0  # 1/year
 _DISTURBANCE = 1e-6
+_TRACE = 1e-5  # of a component's slight amount; with less it has run out
 _BASIS_SIZES = (45, 65, 90, 130, 190, 280, 400)
 _CONVERGED, _ROUGH = 1e-6, 1e-3  # 1/year
 
@@ -36,8 +37,9 @@ def leading_eigenvalues(
     """Up to `count` eigenvalues (1/year), rightmost first, with one of each conjugate pair."""
     # An absent group touches nothing else, so its invasion rate is an eigenvalue by itself.
     invasion = invasion_rates(equilibrium)[equilibrium.excluded]
+    returning = _modes_of_absent_parts(equilibrium)
     step = _ImplicitStep(equilibrium, precision)
-    values = np.concatenate((_arnoldi(step, count, progress), invasion))
+    values = np.concatenate((_arnoldi(step, count, progress), invasion, returning))
     return values[np.argsort(-values.real)][:count].astype(complex)
 
 
@@ -72,6 +74,34 @@ def invasion_rates(equilibrium: Equilibrium) -> FloatArray:
     return (low + high) / 2 * equilibrium.excluded
 
 
+def _traces(equilibrium: Equilibrium) -> dict[int, float]:
+    """The parts of components that have run out, each with an amount that is next to none."""
+    community = equilibrium.community
+    parts = slice(community.fields.stop - community.engine["parts"], community.fields.stop)
+    traces = _TRACE * community.slight[parts]
+    return {int(at): traces[at] for at in np.flatnonzero(equilibrium.environment[parts] < traces)}
+
+
+def _modes_of_absent_parts(equilibrium: Equilibrium) -> ComplexArray:
+    """They have no gain to lose, so nothing else moves them, and their modes are their own."""
+    community, engine = equilibrium.community, equilibrium.community.engine
+    if not (traces := _traces(equilibrium)):
+        return np.empty(0, dtype=complex)
+    community.respond(equilibrium.environment)
+    absent = list(traces)
+
+    def change_at(amounts: FloatArray) -> FloatArray:
+        engine["components"][absent] = amounts
+        snapshot(engine, ())
+        return engine["component_gain"][absent] - engine["component_loss"][absent] * amounts
+
+    sizes = np.array(list(traces.values()))
+    unmoved = change_at(0 * sizes)
+    slopes = np.array([change_at(trace) - unmoved for trace in np.diag(sizes)]) / sizes[:, None]
+    values = np.linalg.eigvals(slopes).astype(complex)
+    return values[values.imag >= 0]
+
+
 class _ImplicitStep:
     """The linearised step, on relative changes of the occupied cells and the resource."""
 
@@ -81,6 +111,7 @@ class _ImplicitStep:
         self.engine = self.community.engine
         self.community.respond(self.environment)
         state = self._whole()
+        state[state.size - self.engine["components"].size :][list(_traces(equilibrium))] = 0.0
         self.occupied = np.flatnonzero(state > 1e-100)
         self.state = state[self.occupied]
         self._earlier = np.zeros_like(state)
