@@ -1,5 +1,6 @@
-"""The explorer in headless Chromium, for its benchmark and its tests."""
+"""The explorer in headless Chromium, for its benchmark, its tests and its picture in the manual."""
 
+import io
 import os
 import shutil
 import subprocess
@@ -75,9 +76,27 @@ class Tab:
         return self.until(lambda: self.run(script, name, selector))
 
     def text(self, name: str) -> str:
-        return self.find(name, ".bk-clearfix").get_property("innerText")
+        return self.run("return view(arguments[0]).markup_el.innerText", name)
 
     def type(self, name: str, text: str) -> None:
         from selenium.webdriver import Keys
 
         self.find(name, "input").send_keys(Keys.END, Keys.SHIFT, Keys.HOME, Keys.NULL, text, "\n")
+
+    def settle(self, sign: str) -> None:
+        """Wait for the checked state whose command has this text in it."""
+        self.until(lambda: sign in self.text("command") and "Checking" not in self.text("status"))
+
+
+def screenshot(path: os.PathLike[str] | str) -> None:
+    from PIL import Image
+
+    with explorer("fished") as address, Tab() as tab:
+        tab.open(address)
+        tab.type("box trawl: effort", "0.9")
+        tab.settle("effort=0.9")
+        tab.run("view('box trawl: effort').input_el.blur()")
+        picture = Image.open(io.BytesIO(tab.driver.get_screenshot_as_png())).convert("RGB")
+    picture.crop((0, 0, 1350, 648)).quantize(256, Image.Quantize.MAXCOVERAGE).save(
+        path, optimize=True
+    )

@@ -24,10 +24,6 @@ def tab():
         yield tab
 
 
-def settled(tab, sign):
-    tab.until(lambda: sign in tab.text("command") and "Checking" not in tab.text("status"))
-
-
 def drawn(tab, panel):
     """The heights of a panel's points, and of its baseline's."""
     script = "return model(arguments[0]).renderers.slice(-2).map(x => [...x.data_source.data.y])"
@@ -55,7 +51,7 @@ def test_a_slider_gives_the_numbers_of_steady_and_so_do_the_downloads(tab, cli):
         ).perform()
         effort = round(tab.run("return model('slider trawl: effort').value"), 6)
         assert effort > 0.6
-        settled(tab, f"effort={effort} ")
+        tab.settle(f"effort={effort} ")
         command = shlex.split(tab.text("command"))[1:]
         printed, expected = cli(*command).out, json.loads(cli(*command, "--json").out)
         assert expected["effort"] == [effort]
@@ -79,14 +75,14 @@ def test_a_slider_gives_the_numbers_of_steady_and_so_do_the_downloads(tab, cli):
 
         tab.find("pin", "button").click()
         tab.type("box K_Rmax", "2")
-        settled(tab, "k_rmax=2")
+        tab.settle("k_rmax=2")
         tab.type("box trawl: effort", "1.3")
-        settled(tab, "effort=1.3")
+        tab.settle("effort=1.3")
         assert "UNSTABLE" in tab.text("status") and "last good" not in tab.text("status")
         assert drawn(tab, "biomass")[1] == pytest.approx(expected["biomass"], rel=1e-9)
 
         tab.find("reset", "button").click()
-        settled(tab, "groups=5 -o")
+        tab.settle("groups=5 -o")
         assert drawn(tab, "biomass") == [first, first]
         loaded = tab.run("return performance.getEntriesByType('resource').map(x => x.name)")
         assert loaded and all(name.startswith(address) for name in loaded)
@@ -107,11 +103,11 @@ def test_a_food_web_has_sliders_by_species_and_its_names_stay_text(tab, cli):
         Select(tab.find("species", "select")).select_by_value("鰯")
         tab.until(lambda: "鰯" in tab.run("return model('diet').title.text"))
         tab.type("box z0: background mortality", "50")
-        settled(tab, "z0=50")
+        tab.settle("z0=50")
         assert "LOST: 鰯" in tab.text("status")
         tab.type("add", "resource.rate")
         tab.type("box resource.rate", "5")
-        settled(tab, "resource.rate=5")
+        tab.settle("resource.rate=5")
         assert all(MARKUP in tab.text(name) for name in ("title", "key", "numbers"))
         label = tab.find(f"slider {MARKUP}: effort", ".bk-slider-title").text
         assert label.replace("\u200b", "").startswith(MARKUP)
