@@ -1,7 +1,7 @@
 """Remake the manual's figures and the notebooks' outputs: `python docs/remake.py [NAME...]`.
 
 A figure `figures/NAME.png` is drawn by the first command in the pages that has `--plot NAME.png`.
-Without names, all figures and notebooks are remade.
+The one named `explorer` is a screenshot, and needs Chromium. Without names, all are remade.
 """
 
 import base64
@@ -54,6 +54,15 @@ def draw(name, arguments):
     (FIGURES / f"{name}.png").write_bytes(shrunk(Path(f"{name}.png").read_bytes()))
 
 
+def photograph_explorer():
+    sys.path.append(str(ROOT / "benchmarks"))
+    import browser
+
+    if not (browser.BROWSER and browser.DRIVER):
+        sys.exit("The explorer's picture needs chromium and chromedriver.")
+    browser.screenshot(FIGURES / "explorer.png")
+
+
 def run_notebook(path):
     notebook = nbformat.read(path, as_version=4)
     metadata = dict(notebook.metadata)
@@ -74,7 +83,7 @@ def main(names):
     os.environ.pop("MPLBACKEND", None)  # A notebook draws only with its own backend.
     commands = figure_commands()
     notebooks = {path.name: path for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
-    known = [*commands, *notebooks]
+    known = [*commands, *notebooks, "explorer"]
     if unknown := set(names) - set(known):
         sys.exit(f"Unknown: {', '.join(sorted(unknown))}. Choose from: {', '.join(known)}.")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
@@ -82,6 +91,8 @@ def main(names):
             print(name, flush=True)
             if name in notebooks:
                 run_notebook(notebooks[name])
+            elif name == "explorer":
+                photograph_explorer()
             else:
                 draw(name, commands[name])
 

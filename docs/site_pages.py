@@ -10,6 +10,7 @@ from pathlib import Path
 from mkdocs.structure.files import File
 from typer.main import get_command
 
+from traitcomm import plots
 from traitcomm._cli.app import app
 
 ROOT = Path(__file__).parents[1]
@@ -37,6 +38,9 @@ def on_files(files, config):
 def on_page_markdown(markdown, page, **_):
     """Links are written for the repository, so lead them to the same file on the site."""
     place = page.file.src_uri
+    # mkdocstrings does not see which names of a lazily loaded module are public.
+    each_plot = "\n\n".join(f"::: traitcomm.plots.{name}" for name in plots.__all__)
+    markdown = markdown.replace("::: traitcomm.plots.*", each_plot)
     folder = posixpath.dirname(SOURCES.get(place, f"docs/{place}"))
 
     def relink(link):
