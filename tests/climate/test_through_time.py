@@ -39,7 +39,7 @@ def test_a_spin_up_repeats_its_stretch_and_ends_with_it():
     np.testing.assert_allclose(spun.biomass, run(keys, initial=state).biomass, rtol=1e-10)
 
 
-def test_one_season_held_for_years_is_told_of():
+def test_seasons_that_are_averaged_away_are_told_of():
     scenario = SMALL.with_values({"forcing.temperature": MONTHLY})
     with pytest.warns(tc.InputWarning, match="has seasons, but a steady state"):
         tc.steady_state(scenario)
@@ -48,10 +48,37 @@ def test_one_season_held_for_years_is_told_of():
     with pytest.warns(tc.InputWarning, match="no effort or forcing is given for 1950 to 1951"):
         keys = {"run.spin_up": 3, "run.spin_up_repeat": [1950, 1951]}
         run(keys | {"forcing.temperature": {2000: 9, 2001: 11}})
-    with pytest.warns(tc.InputWarning, match="has seasons, but the unfished SSB"):
-        rule = {"effort": 0.5, "group": 2, "trigger": 0.5}
-        tc.simulate(scenario.with_values({"management.rules.stick.trawl": rule}))
     assert "one moment of the year" in tc.caveats(tc.simulate(scenario))[0]
+
+
+def with_lean_winters(**keys):
+    months = np.arange(48)
+    kappa = dict(zip(2000 + months / 12, 0.01 - 0.007 * np.cos(months * np.pi / 6), strict=True))
+    seasons = {"forcing.plankton.kappa": kappa, "run.dt": 1 / 12, "run.years": 4}
+    return tc.load_scenario("food-web", seasons | {k.replace("__", "."): keys[k] for k in keys})
+
+
+@pytest.mark.parametrize("interpolation", ["hold", "sample"])
+def test_a_steady_start_under_seasons_is_that_of_their_mean(interpolation):
+    scenario = with_lean_winters(run__initial="steady", forcing__interpolation=interpolation)
+    wanted = tc.steady_state(tc.load_scenario("food-web", {"forcing.plankton.kappa": 0.01})).ssb
+    with pytest.warns(tc.InputWarning, match="their mean"):
+        np.testing.assert_allclose(tc.simulate(scenario).ssb[0], wanted, rtol=1e-6)
+        np.testing.assert_allclose(tc.steady_state(scenario).ssb, wanted, rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("error::traitcomm.InputWarning")
+def test_unfished_ssb_under_seasons_is_where_an_unfished_run_ends():
+    long = with_lean_winters(species__effort=0, run__spin_up=600, run__spin_up_repeat=[2001, 2001])
+    wanted = tc.simulate(long).ssb[0]
+    rule = {"Trawl": {"effort": 0.5, "group": "Cod", "trigger": 2}}
+    scenario = with_lean_winters(management__rules__stick=rule, management__start=2001)
+    found = tc.evaluate(scenario, replicates=1)
+    np.testing.assert_allclose(found.unfished_ssb[0], wanted, rtol=2e-3)
+    ruled = tc.simulate(scenario)
+    share = float(ruled.ssb.sel(time=2002, group="Cod") / wanted.sel(group="Cod"))
+    effort = float(ruled.yearly_effort.sel(year=2002, gear="Trawl"))
+    assert effort == pytest.approx(0.5 * share / 2, rel=2e-3)
 
 
 NOISY = {"noise.sigma": 0.6, "noise.autocorrelation": 0.5, "noise.seed": 3}

@@ -18,7 +18,6 @@ from traitcomm._scenario.sections import Noise
 from traitcomm._scenario.timeline import Timeline
 
 _LONGEST_SEASON = 0.3  # years
-UNFISHED_IN_ONE_SEASON = "the unfished SSB is that under the season in which the rules start"
 
 
 class Schedule(NamedTuple):
@@ -30,13 +29,17 @@ class Schedule(NamedTuple):
     factors: dict[str, FloatArray | ByRealm]
     harvest: Harvest | None = None  # a rule, whose efforts replace some of these in a run
     held_time: float | None = None  # for a steady state: the time that extensions are told
+    has_seasons: bool = False
 
     def held(self, row: int) -> "Schedule":
         """One row, for ever, and no rule."""
-        factors = {name: factor[[row]] for name, factor in self.factors.items()}
-        return Schedule(
-            self.first_step[:1], self.effort[[row]], self.temperature[[row]], dict(factors)
-        )
+        return self.of_rows(np.array([row]))
+
+    def of_rows(self, rows: IntArray) -> "Schedule":
+        """These rows for one step each, and no rule."""
+        factors = {name: factor[rows] for name, factor in self.factors.items()}
+        steps = np.arange(rows.size, dtype=np.int64)
+        return Schedule(steps, self.effort[rows], self.temperature[rows], dict(factors))
 
     def rows_at(self, steps: IntArray) -> IntArray:
         return np.searchsorted(self.first_step, steps, side="right") - 1
@@ -46,8 +49,6 @@ def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedu
     """A value for year y acts from y until the next entry. A step that spans a change averages."""
     timeline, groups = scenario._timeline, model.groups.w_inf.size
     harvest = acting_harvest(scenario, model)
-    if harvest and harvest.relative.any():
-        warn_of_seasons(scenario, UNFISHED_IN_ONE_SEASON)
     if not (noise and scenario.noise.sigma > 0):
         return calm_schedule(scenario, model, timeline)._replace(harvest=harvest)
     used = noise_used(scenario)
@@ -74,7 +75,8 @@ def calm_schedule(
                 "Beyond that, the first or last season holds all the year round."
             )
             break
-    return _in_rows(scenario, model, Rows.over(timeline, (*efforts, *breaks), forced, way))
+    rows = Rows.over(timeline, (*efforts, *breaks), forced, way)
+    return _in_rows(scenario, model, rows)._replace(has_seasons=any(map(_is_seasonal, forced)))
 
 
 def steady_schedule(scenario: Scenario, model: Model) -> Schedule:
@@ -85,15 +87,23 @@ def steady_schedule(scenario: Scenario, model: Model) -> Schedule:
             'a steady state. Run it through time, or set management.rule = "none" to use the '
             "gears' own efforts."
         )
-    warn_of_seasons(scenario, "a steady state holds the run's last one. Give yearly means")
+    warn_of_seasons(scenario, "a steady state holds their mean over the run's last year")
     line = scenario._timeline
     return held_schedule(scenario, model, line.steps)._replace(held_time=line.start + line.years)
 
 
 def held_schedule(scenario: Scenario, model: Model, step: int) -> Schedule:
-    """One row without noise: what acts over this step of the run."""
-    rows = Rows(scenario._timeline, np.array([step]), scenario.forcing.interpolation)
-    return _in_rows(scenario, model, rows)._replace(first_step=np.zeros(1, dtype=np.int64))
+    """One row without noise: what acts over this step of the run.
+
+    Seasons are averaged over the run's nearest year, since an endless winter would lose groups.
+    """
+    line, way, first = scenario._timeline, scenario.forcing.interpolation, np.zeros(1, np.int64)
+    rows = Rows(line, np.array([step]), way)
+    if not has_seasons(scenario):
+        return _in_rows(scenario, model, rows)._replace(first_step=first)
+    start = line.start + min(step * line.dt, max(line.years - 1, 0))
+    year = Rows(Timeline(start, 1.0, 1.0, 1, 1), first, "hold" if way == "sample" else way)
+    return _in_rows(scenario, model, year)._replace(effort=_efforts(scenario, rows))
 
 
 def warn_of_seasons(scenario: Scenario, instead: str) -> None:
@@ -105,10 +115,14 @@ def has_seasons(scenario: Scenario) -> bool:
     return any(map(_is_seasonal, _forced_years(scenario)))
 
 
-def _in_rows(scenario: Scenario, model: Model, rows: Rows) -> Schedule:
+def _efforts(scenario: Scenario, rows: Rows) -> FloatArray:
     effort = np.empty((rows.size, len(scenario.efforts)))
     for gear, series in enumerate(scenario.efforts.values()):
         effort[:, gear] = rows.effort(series)
+    return effort
+
+
+def _in_rows(scenario: Scenario, model: Model, rows: Rows) -> Schedule:
     temperature = temperatures(scenario, rows)
     factors = temperature_factors(scenario, model, rows, temperature)
     capacity = rows.forcing(scenario.forcing.resource_capacity)[:, None, None]
@@ -116,7 +130,7 @@ def _in_rows(scenario: Scenario, model: Model, rows: Rows) -> Schedule:
         factors["capacity"] = plankton_factors(scenario, model, rows, capacity[:, 0])
     elif (capacity != 1).any():
         factors["capacity"] = capacity
-    return Schedule(rows.first_step, effort, temperature, factors)
+    return Schedule(rows.first_step, _efforts(scenario, rows), temperature, factors)
 
 
 def _forced_years(scenario: Scenario) -> list[FloatArray]:

@@ -17,7 +17,9 @@ def started_engine(scenario: Scenario, model: Model, harvest: Harvest | None = N
     engine = Engine(model, schedule._replace(harvest=harvest or schedule.harvest))
     if (run.initial == "steady" or run.spin_up) and not (run.spin_up and run.spin_up_repeat):
         advice = "Set run.spin_up and run.spin_up_repeat to repeat whole years"
-        warn_of_seasons(scenario, f"the run's first one is held until it starts. {advice}")
+        warn_of_seasons(
+            scenario, f"their mean over the first year is held until it starts. {advice}"
+        )
     if run.initial == "steady":
         with naming('run.initial = "steady"'):
             held = held_schedule(scenario, model, 0)._replace(held_time=scenario._timeline.start)

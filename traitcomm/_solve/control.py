@@ -5,10 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from traitcomm._arrays import BoolArray, FloatArray, IntArray
-from traitcomm._errors import InputError, NumericalError
+from traitcomm._errors import InputError
 from traitcomm._model.harvest import Harvest
-from traitcomm._model.model import Model
-from traitcomm._model.schedule import Schedule
 from traitcomm._solve import chain
 from traitcomm._solve.compiled import control, products
 from traitcomm._solve.compiled.jit import Call
@@ -106,6 +104,9 @@ class Controller:
             return np.ones(self._gears)
         unfished = harvest.unfished_ssb
         if unfished is None:
+            # Imported late: it steps through time itself.
+            from traitcomm._solve.unfished import unfished_ssb
+
             unfished = unfished_ssb(model, self.engine.schedule, harvest)
         scale = np.where(harvest.relative, unfished[harvest.group], 1.0)
         for gear in np.flatnonzero(scale == 0):
@@ -114,23 +115,6 @@ class Controller:
                 "fishing, so it has no unfished SSB. Give a biomass, with relative = false."
             )
         return scale
-
-
-def unfished_ssb(model: Model, schedule: Schedule, harvest: Harvest) -> FloatArray:
-    """In the steady state with no fishing or noise, under the forcing of the rule's first year."""
-    # Imported late: the steady-state solver itself steps through time.
-    from traitcomm._solve.steady.equilibrium import solve_steady
-
-    held = schedule.held(
-        int(schedule.rows_at(np.array(harvest.first_year * harvest.steps_per_year)))
-    )
-    held = held._replace(held_time=float(harvest.years[harvest.first_year]))
-    factors = {name: rows for name, rows in held.factors.items() if name != "recruitment_factor"}
-    try:
-        found = solve_steady(model, held._replace(effort=0 * held.effort, factors=factors))
-    except NumericalError as error:
-        raise NumericalError(f"the unfished SSB is not known, as {error}") from None
-    return (found.record["abundance"][0] * model.groups.maturity) @ (model.grid.w * model.grid.dw)
 
 
 def _copy(source: FloatArray, target: FloatArray) -> Call:

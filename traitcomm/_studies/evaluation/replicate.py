@@ -14,9 +14,9 @@ from traitcomm._results.control import Rule, python_harvest
 from traitcomm._results.dataset import Fields
 from traitcomm._results.start import started_engine
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.control import unfished_ssb
 from traitcomm._solve.engine import Engine
 from traitcomm._solve.stepping import Progress, integrate
+from traitcomm._solve.unfished import unfished_ssb
 from traitcomm._studies.indicators import LARGE_FISH, indicators_between
 from traitcomm._studies.tasks.outcome import Output
 

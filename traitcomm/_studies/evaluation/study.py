@@ -13,7 +13,7 @@ from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.harvest import Harvest, plan_harvest
 from traitcomm._model.model import Model
-from traitcomm._model.schedule import UNFISHED_IN_ONE_SEASON, run_schedule, warn_of_seasons
+from traitcomm._model.schedule import run_schedule
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.control import Rule
 from traitcomm._results.dataset import attributes, coordinates
@@ -23,8 +23,8 @@ from traitcomm._scenario.draws import own_draws
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.management import NO_RULE, Management
 from traitcomm._scenario.schema import Scenario
-from traitcomm._solve.control import unfished_ssb
 from traitcomm._solve.stepping import Progress
+from traitcomm._solve.unfished import unfished_ssb
 from traitcomm._studies.evaluation.replicate import Rules, harvests, run_replicate
 from traitcomm._studies.evaluation.scores import RATE, scores
 from traitcomm._studies.evaluation.summary import missed_quotas
@@ -71,7 +71,6 @@ def evaluate(
         raise InputError(f"{scenario.name}: management.replicates: too many to hold their years.")
     rows = section.draws or ({},)
     base._changed(rows[0])
-    warn_of_seasons(base, UNFISHED_IN_ONE_SEASON)
     with naming(scenario.name):
         unfished = None if section.draws else unfished_ssb(model, run_schedule(base, model), blank)
     largest = float(model.groups.w_inf.max())
