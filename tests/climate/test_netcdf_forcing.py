@@ -147,10 +147,77 @@ def test_carbon_under_a_square_metre_is_spread_over_its_layer(tmp_path):
         ({"variable": "toss"}, 'Did you mean "tos"'),
         ({"years": [1990, 1995]}, "runs from 2000 to 2001.92"),
         ({"units": "psu"}, "no unit of temperature"),
-        ({"units": "K"}, "year 2000: .* no temperature of water"),
+        ({"units": "K"}, "in a cell here, .* no temperature of water"),
     ],
 )
 def test_mistakes_are_refused(ocean, keys, message):
     source = {"file": ocean[0], "lat": 60, "lon": 20, "depth": 0} | keys
     with pytest.raises(tc.InputError, match=rf"forcing\.temperature: .*ocean\.nc.*{message}"):
         read(source)
+
+
+STRIP = {"lon": (np.arange(10.0), {"units": "degrees_east"})}
+
+
+def test_land_that_is_not_declared_missing_is_noticed(tmp_path):
+    values = np.full((24, 10), 12.0)
+    values[:, 0] = -99
+    box = {"file": write(tmp_path / "a.nc", values, STRIP), "lon": [0, 9]}
+    with pytest.raises(tc.InputError, match="in a cell here, -99 is no temperature"):
+        read(box)
+    assert read(box | {"lon": [1, 9]})[2000] == 12
+    values[:, 0] = 0
+    with pytest.warns(tc.InputWarning, match="exactly 0 in 10.0% of this box"):
+        read(box | {"file": write(tmp_path / "b.nc", values, STRIP)})
+    assert (
+        read(box | {"file": write(tmp_path / "c.nc", values, STRIP, missing_value=0)})[2000] == 12
+    )
+
+
+def test_a_box_from_east_to_west_is_questioned(ocean):
+    with pytest.warns(tc.InputWarning, match="runs 340° east"):
+        read({"file": ocean[0], "lat": 10, "lon": [30, 10], "depth": 0})
+
+
+def test_chlorophyll_is_not_taken_for_carbon(tmp_path):
+    name = "mass_concentration_of_phytoplankton_expressed_as_chlorophyll_in_sea_water"
+    file = write(tmp_path / "chl.nc", 1e-6 * SEASONS, {}, "kg m-3", standard_name=name)
+    classes = {
+        "small": {"w_min": 1e-12, "w_max": 1e-6, "amount": file},
+        "large": {"w_min": 1e-6, "w_max": 1, "amount": 1e-3},
+    }
+    with pytest.raises(tc.InputError, match="holds chlorophyll"):
+        tc.load_scenario("fished", {"forcing.plankton.carbon": classes})
+
+
+def test_joined_files_may_lie_outside_the_years_but_a_gap_is_told_of(tmp_path):
+    files = [write(tmp_path / f"{part}.nc", SEASONS, {}) for part in range(3)]
+    for part, path in enumerate(files):
+        with netCDF4.Dataset(path, "a") as file:
+            file["t"].units = f"days since {1850 + 2 * part}-01-01"
+    assert len(read({"file": files, "years": [2003, 2004]})) == 24
+    with pytest.warns(
+        tc.InputWarning, match="starts at 2004, but the file before it ends at 2001.9"
+    ):
+        read({"file": files[::-2]})
+    with pytest.warns(tc.InputWarning, match="values for 2003 to 2005 alone"):
+        read({"file": files, "years": [2003, 2100]})
+
+
+@pytest.mark.parametrize("on_land", [np.nan, -1.0])
+def test_coasts_keep_their_area_where_land_has_no_coordinates(tmp_path, on_land):
+    lat, lon = np.meshgrid(np.arange(50.0, 60), np.arange(20.0, 30), indexing="ij")
+    values = np.ma.masked_where((lat > 54) & (lon > 23), lat - 40)
+    wanted = np.ma.average(values, weights=np.cos(np.radians(lat)))
+    cells = {name: (np.arange(10), {}) for name in "ji"}
+    path = write(tmp_path / "nemo.nc", values[None].repeat(24, axis=0), cells)
+    with netCDF4.Dataset(path, "a") as file:
+        for name, degrees in (("nav_lat", lat), ("nav_lon", lon)):
+            file.createVariable(name, "f8", ("j", "i"))[:] = np.where(values.mask, on_land, degrees)
+    found = read({"file": path, "lat": [50, 60], "lon": [20, 30]})
+    assert found[2000] == pytest.approx(wanted, rel=1e-4)
+
+
+def test_months_may_be_written_with_a_decimal_point(tmp_path):
+    (tmp_path / "sst.csv").write_text("year,month,sst\n2000.0,1.0,7.5\n2000.0,10.0,9.5\n")
+    assert read(tmp_path / "sst.csv") == {2000: 7.5, 2000.75: 9.5}

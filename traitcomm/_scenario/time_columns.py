@@ -75,7 +75,8 @@ def _year(table: Table, row: int, column: int) -> float:
 
 
 def _month(table: Table, row: int, column: int) -> int:
-    text = folded(table.text(row, column) or "").removesuffix("月").lstrip("0")
+    text = folded(table.text(row, column) or "").removesuffix("月")
+    text = re.sub(r"^0+|[.,]0*$", "", text)
     for month, name in enumerate(_MONTHS, start=1):
         if text == str(month) or (len(text) > 2 and name.startswith(text)):
             return month

@@ -13,6 +13,7 @@ Extent = float | tuple[float, float]
 Weights = dict[tuple[str, ...], FloatArray]
 
 _SLACK = 1e-4  # degrees: coordinates are often stored in single precision
+_JUMP = 3  # between the steps on either side of a cell, where one leads off the grid
 
 
 def cell_weights(
@@ -28,6 +29,11 @@ def cell_weights(
                 f"has {name} from {np.nanmin(values):g} to {np.nanmax(values):g}. Choose one, or "
                 f"average as in {name} = [low, high]"
             )
+    if isinstance(lon := place.get("lon"), tuple) and 0 < lon[0] - lon[1] < 90:
+        warn(
+            f"{where}: lon = [{lon[0]:g}, {lon[1]:g}] runs {_degrees_east(lon):g}° east, round "
+            "most of the world. Is the west end first?"
+        )
     weights: Weights = {}
     if {"lat", "lon"} <= set(place) and set(axes["lat"].dimensions) & set(axes["lon"].dimensions):
         weights[axes["lat"].dimensions] = _on_curved_grid(variable, axes, place)
@@ -107,7 +113,18 @@ def _areas(variable: Any, lat: Any, points: FloatArray) -> FloatArray:
         return numbers(given)
     if lat.ndim != 2 or min(lat.shape) < 2:
         raise ValueError("gives no areas of its cells (cell_measures) to average by")
-    return np.linalg.norm(np.cross(*np.gradient(points, axis=(0, 1))), axis=-1)
+    return np.linalg.norm(np.cross(_steps(points, 0), _steps(points, 1)), axis=-1)
+
+
+def _steps(points: FloatArray, axis: int) -> FloatArray:
+    """Across each cell. Ocean models leave the coordinates of land missing, or fill them with 0."""
+    edge = np.full_like(points.take([0], axis), np.nan)
+    before, after = np.diff(points, 1, axis, prepend=edge), np.diff(points, 1, axis, append=edge)
+    back, on = (
+        np.nan_to_num(np.linalg.norm(step, axis=-1, keepdims=True), nan=np.inf)
+        for step in (before, after)
+    )
+    return np.select([on > _JUMP * back, back > _JUMP * on], [before, after], (before + after) / 2)
 
 
 def _inside(name: str, values: FloatArray, extent: tuple[float, float]) -> Any:

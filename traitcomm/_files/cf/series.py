@@ -17,6 +17,11 @@ from traitcomm._files.netcdf import NETCDF_LOCK
 from traitcomm._files.text import os_reason
 
 _VALUES_AT_ONCE = 1_000_000
+_NAMES = ("standard_name", "long_name")
+
+
+class NoSuchYears(InputError):
+    """Another file of the same series may have them."""
 
 
 class FieldSeries(NamedTuple):
@@ -24,6 +29,8 @@ class FieldSeries(NamedTuple):
     units: str
     years: FloatArray
     values: FloatArray
+    about: str  # its names
+    extremes: tuple[float, float]  # among the cells that were averaged
 
 
 def read_field(
@@ -39,6 +46,8 @@ def read_field(
             variable = _variable(file, name)
             where = f"{path}: {variable.name}"
             return _series(variable, place, years, where)
+    except NoSuchYears:
+        raise
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path}: cannot be read as netCDF ({os_reason(error)}).") from None
     except ValueError as error:
@@ -77,8 +86,8 @@ def _series(
     rows = np.flatnonzero((years >= first) & (years < last + 1))
     if not rows.size:
         held = f"it runs from {years.min():g} to {years.max():g}" if years.size else "it is empty"
-        raise ValueError(f"has no values for these years: {held}")
-    means, years = _means(variable, time, rows, weights), years[rows]
+        raise NoSuchYears(f"{where}: has no values for these years: {held}")
+    (means, zeros, extremes), years = _means(variable, time, rows, weights), years[rows]
     missing = np.isnan(means)
     if missing.all():
         raise ValueError("has only missing values here. Is this place on land, or too deep?")
@@ -87,32 +96,49 @@ def _series(
             f"{where}: has no value here at {missing.sum()} of {missing.size} times, first at "
             f"{years[missing].min():.6g}. Those times are left out."
         )
-    return FieldSeries(where, attribute(variable, "units"), years[~missing], means[~missing])
+    if np.nanmin(zeros) > 0 and np.nanmax(zeros) < 1:
+        warn(
+            f"{where}: is exactly 0 in {np.nanmin(zeros):.1%} of this box at every time, which "
+            "counts in the mean. If that is land, give the variable missing_value = 0."
+        )
+    about = " ".join((variable.name, *(attribute(variable, key) for key in _NAMES)))
+    units = attribute(variable, "units")
+    return FieldSeries(where, units, years[~missing], means[~missing], about, extremes)
 
 
-def _means(variable: Any, time: str, rows: IntArray, weights: Weights) -> FloatArray:
-    """A box across the edge of the map is read as two blocks, and a long one bit by bit."""
+def _means(
+    variable: Any, time: str, rows: IntArray, weights: Weights
+) -> tuple[FloatArray, FloatArray, tuple[float, float]]:
+    """At each time, the mean and the share that is exactly 0; and the extremes of all cells.
+
+    A box across the edge of the map is read as two blocks, and a long one bit by bit.
+    """
     runs = {dim: [slice(0, 1)] for dim in variable.dimensions if dim != time}
     for dims, values in weights.items():
         for dim, used in zip(dims, np.nonzero(values), strict=True):
             runs[dim] = _runs(np.unique(used))
     number = {dim: index for index, dim in enumerate(variable.dimensions)}
-    sums = np.zeros((2, rows[-1] + 1))
+    sums, every = np.zeros((3, rows[-1] + 1)), [*number.values()]
+    lowest, highest = np.inf, -np.inf
     for block in itertools.product(*runs.values()):
         part = dict(zip(runs, block, strict=True))
         factors: list[Any] = []
         for dims, values in weights.items():
             factors += [values[tuple(map(part.get, dims))], [number[dim] for dim in dims]]
-        cells = int(np.prod([each.stop - each.start for each in block]))
-        for part[time] in _runs(rows, max(_VALUES_AT_ONCE // cells, 1)):
+        shape = [1 if dim == time else part[dim].stop - part[dim].start for dim in number]
+        weight = np.einsum(np.ones(shape), every, *factors, every)
+        for part[time] in _runs(rows, max(_VALUES_AT_ONCE // weight.size, 1)):
             read = np.ma.asarray(variable[tuple(map(part.get, variable.dimensions))])
-            found = np.ma.masked_invalid(read.astype(float))
-            for total, terms in zip(
-                sums, (found.filled(0), ~np.ma.getmaskarray(found)), strict=True
-            ):
-                total[part[time]] += np.einsum(terms, [*number.values()], *factors, [number[time]])
+            found = read.astype(float).filled(np.nan)
+            counts = np.isfinite(found) & (weight > 0)
+            lowest = found.min(where=counts, initial=lowest)
+            highest = found.max(where=counts, initial=highest)
+            terms = np.where(counts, found, 0), found == 0, counts
+            for total, term in zip(sums, terms, strict=True):
+                total[part[time]] += np.einsum(term, every, weight, every, [number[time]])
     with np.errstate(invalid="ignore"):
-        return sums[0, rows] / sums[1, rows]
+        means, zeros = sums[:2, rows] / sums[2, rows]
+    return means, zeros, (lowest, highest)
 
 
 def _runs(indices: IntArray, longest: int = 2**62) -> list[slice]:

@@ -1,10 +1,14 @@
 """A series picked out of a file: a column of a table, or a netCDF variable at a place."""
 
+import math
 import os
+import re
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
+from traitcomm._errors import warn
 from traitcomm._files import units
 from traitcomm._files.text import is_netcdf
 from traitcomm._scenario.layers import located, resolve_path
@@ -24,6 +28,7 @@ _CARBON = Quantity("carbon", r"carbon|phy|zoo|diat|pico|nano|micro|meso")
 _ANY_NUMBER = Quantity("value", "", lowest=-1e300)
 _MEASURES: dict[Quantity, units.Quantity] = {TEMPERATURE: "temperature", _CARBON: "carbon"}
 _OF_NETCDF = ("lat", "lon", "depth")
+_NOT_CARBON = r"\b(chl\w*|nitr(ogen|ate)|phosph\w*|silic\w*|iron|oxygen)\b"
 
 
 def _extent(given: Any) -> float | tuple[float, float]:
@@ -71,9 +76,11 @@ class Source(Strict):
             raise BadKey("thickness", "applies to carbon alone")
         first, last = self.years or (-1e300, 1e300)
         joined: dict[float, float] = {}
+        parts: list[tuple[list[float], str]] = []
         for file in self.files:
             where, given, entries = self._entries(file, quantity)
-            factor, offset = self._conversion(where, given, quantity)
+            factor, offset = self._conversion(where, given, quantity) if entries else (1, 0)
+            known = len(joined)
             for year, raw in entries:
                 value = round(raw * factor + offset, 10) if offset else raw * factor
                 if not first <= year < last + 1:
@@ -81,21 +88,24 @@ class Source(Strict):
                 if fault := "is given twice" if year in joined else quantity.fault(value):
                     raise ValueError(f"{where}: year {year:.7g}: {fault}")
                 joined[year] = value
+            if own := sorted(list(joined)[known:]):
+                parts.append((own, where))
         if not joined:
             raise ValueError(f"{where}: has no values for these years")
+        _warn_of_gaps(parts)
+        held = math.floor(min(joined)), math.floor(max(joined))
+        if self.years and (first < held[0] or last > held[1]):
+            warn(
+                f"{where}: of the years {first:g} to {last:g}, there are values for {held[0]} to "
+                f"{held[1]} alone."
+            )
         return joined
 
     def _entries(self, file: Any, quantity: Quantity) -> tuple[str, str | None, Any]:
         """Their place in a message, their units unless they are the model's, and (year, value)."""
         # Imported late: most scenarios name no file.
         if _is_netcdf(file):
-            from traitcomm._files.cf.series import read_field
-
-            place = {key: at for key in _OF_NETCDF if (at := getattr(self, key)) is not None}
-            where, own, years, values = read_field(
-                resolve_path(file), self.variable, place, self.years
-            )
-            return where, self.units or own, zip(years.tolist(), values.tolist(), strict=True)
+            return self._from_netcdf(file, quantity)
         from traitcomm._scenario.year_table import named_series, read_series
 
         where, table = "DataFrame" if hasattr(file, "iloc") else str(file), located(file)
@@ -104,6 +114,31 @@ class Source(Strict):
         series, own = named_series(table, self.variable)
         given = self.units or (own if quantity is _CARBON else None) or None
         return where, given, series.values(_ANY_NUMBER if given else quantity).items()
+
+    def _from_netcdf(self, file: Any, quantity: Quantity) -> tuple[str, str | None, Any]:
+        from traitcomm._files.cf.series import NoSuchYears, read_field
+
+        place = {key: at for key in _OF_NETCDF if (at := getattr(self, key)) is not None}
+        try:
+            field = read_field(resolve_path(file), self.variable, place, self.years)
+        except NoSuchYears:
+            if len(self.files) == 1:
+                raise
+            return str(file), None, ()
+        where, given = field.where, self.units or field.units
+        other = re.search(_NOT_CARBON, about := field.about.lower().replace("_", " "))
+        if quantity is _CARBON and other and "carbon" not in about and not self.units:
+            raise ValueError(
+                f"{where}: holds {other[0]}, going by its names, and not carbon. If it is carbon, "
+                "give its units with the key units"
+            )
+        if quantity is TEMPERATURE:
+            # A few cells of -99 leave the mean of a box within the bounds.
+            factor, offset = self._conversion(where, given, quantity)
+            for value in field.extremes:
+                if fault := quantity.fault(value * factor + offset):
+                    raise ValueError(f"{where}: in a cell here, {fault}")
+        return where, given, list(zip(field.years.tolist(), field.values.tolist(), strict=True))
 
     def _conversion(self, where: str, given: str | None, quantity: Quantity) -> tuple[float, float]:
         measure = _MEASURES.get(quantity, "plain")
@@ -115,6 +150,17 @@ class Source(Strict):
             return units.conversion(given or "", measure, self.thickness)
         except ValueError as error:
             raise ValueError(f"{where}: {error}") from None
+
+
+def _warn_of_gaps(parts: list[tuple[list[float], str]]) -> None:
+    """As when one file of a long series is forgotten. Each part is a file's times and place."""
+    for (early, _), (late, where) in pairwise(sorted(parts)):
+        usual = max((b - a for times in (early, late) for a, b in pairwise(times)), default=1)
+        if late[0] - early[-1] > 1.5 * usual:
+            warn(
+                f"{where}: starts at {late[0]:.6g}, but the file before it ends at "
+                f"{early[-1]:.6g}. Is one missing between them?"
+            )
 
 
 def _is_netcdf(file: Any) -> bool:
