@@ -75,3 +75,25 @@ def test_the_command_writes_and_reports(cli):
     np.testing.assert_array_equal(again.ssb, tc.open_result("e.nc").ssb)
     assert cli("report", "e.nc", "-o", "e.html").code == 0
     assert "has no rules" in cli("evaluate", "fished").err
+
+
+def test_a_key_that_is_set_wins_over_the_draws():
+    draws = [{"species.Cod.R_max": x, "species.Sprat.R_max": 100 * x} for x in (5e-5, 2e-4)]
+    keys = SHORT | {"management.draws": draws, "species.cod.r_max": 1e-5}
+    found = tc.evaluate(tc.load_scenario("managed", keys), replicates=2)
+    for unfished, draw in zip(found.unfished_ssb, draws, strict=True):
+        own = draw | {"species.Cod.R_max": 1e-5, "species.effort": 0.0}
+        wanted = tc.steady_state(tc.load_scenario("food-web", own))
+        np.testing.assert_allclose(unfished, wanted.ssb, rtol=1e-7)
+
+
+def test_a_stopped_evaluation_goes_on_to_the_same_result(tmp_path):
+    def stop(done, total):
+        if done:
+            raise KeyboardInterrupt
+
+    scenario = tc.load_scenario("managed", SHORT | {"management.replicates": 4})
+    options = {"checkpoint": tmp_path / "work", "workers": 1}
+    with pytest.raises(KeyboardInterrupt):
+        tc.evaluate(scenario, progress=stop, **options)
+    xr.testing.assert_equal(tc.evaluate(scenario, **options), tc.evaluate(scenario))

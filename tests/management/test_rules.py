@@ -171,3 +171,30 @@ def test_a_sweep_tells_which_members_missed_their_quota():
     with pytest.warns(tc.InputWarning, match="1 of 2 members missed a quota"):
         swept = tc.sweep(ruled({"Line": {"quota": 1.0}}), {key: [1e-4, 1.0]})
     assert swept.years_missed.values.tolist() == [0, 20]
+
+
+@pytest.mark.filterwarnings("error::traitcomm.InputWarning")
+@pytest.mark.parametrize("heading", ["Seine,Trawl", "effort,TAC", "ssb,Landings (g/year)"])
+def test_a_file_of_quotas_is_read_as_quotas(tmp_path, heading):
+    (path := tmp_path / "quotas.csv").write_text(f"year,{heading}\n0,1,0.02\n5,1,0.01\n")
+    rule = ruled({"Trawl": {"quota": path}}).management.rules["mine"]
+    assert rule["Trawl"].quota == {0: 0.02, 5: 0.01}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("year,quota (t)\n0,5\n", "must be in g"), ("year,quota\n0,5\n1,NA\n", "has no value")],
+)
+def test_a_quota_in_tonnes_or_left_blank_is_refused(tmp_path, text, cause):
+    (path := tmp_path / "quotas.csv").write_text(text)
+    with pytest.raises(tc.InputError, match=f"mine.Trawl.quota: .*{cause}"):
+        ruled({"Trawl": {"quota": path}})
+
+
+def test_settings_that_would_not_act_as_meant_are_told_of():
+    with pytest.raises(tc.InputError, match="Write 15% as"):
+        ruled({"Trawl": {"effort": 0.1, "max_change": 15}})
+    with pytest.warns(tc.InputWarning, match="Trawl for 2.5 waits for the next"):
+        tc.simulate(ruled({"Trawl": {"effort": {0: 0.1, 2.5: 0.3}}}))
+    with pytest.warns(tc.InputWarning, match="5 is long before the run starts"):
+        tc.simulate(ruled({"Trawl": {"effort": 0.1}}, run__start=2020, management__start=5))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from traitcomm._arrays import BoolArray, FloatArray, IntArray
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, warn
 from traitcomm._files.names import known_name
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.model import Model, State
@@ -15,7 +15,7 @@ from traitcomm._scenario.keys import join_key
 from traitcomm._scenario.management import GearRule, Management
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.series import YearlyValue
-from traitcomm._scenario.timeline import Timeline
+from traitcomm._scenario.timeline import FIRST_CALENDAR_YEAR, Timeline
 
 EVERY_GROUP = -1
 _GREATEST_MORTALITY = 5.0  # 1/year, in pursuit of a quota
@@ -87,6 +87,11 @@ def plan_harvest(scenario: Scenario, model: Model, name: str | None) -> Harvest:
             f"{scenario.name}: management.start: the last year of the run starts in "
             f"{timeline.start + count - 1:g}, before {section.start:g}. Raise run.years."
         )
+    if section.start is not None and section.start < FIRST_CALENDAR_YEAR <= timeline.start:
+        warn(
+            f"management.start: {section.start:g} is long before the run starts, in "
+            f"{timeline.start:g}, so the rules act from then. Give a calendar year."
+        )
     harvest = Harvest(
         timeline, steps_per_year, first_year, section.lag,
         level=np.full((count, gears), np.nan),
@@ -133,6 +138,13 @@ def _enter(harvest: Harvest, model: Model, gear: int, rule: GearRule) -> None:
     harvest.level[ruled, gear] = _in_force(given, harvest.years[ruled])
     if np.isnan(harvest.level[-1, gear]):
         raise InputError(f"its table starts after the last year of the run, {harvest.years[-1]:g}.")
+    since = np.array([*given] if isinstance(given, dict) else []) - harvest.years[ruled][0]
+    within = (since > 0) & (since < len(harvest.years[ruled]))
+    for year in since[within & (np.abs(since - np.rint(since)) > _SAME_TIME)][:1]:
+        warn(
+            f"management.rules: a rule decides once a year, so the entry of {model.gears[gear]} "
+            f"for {harvest.years[ruled][0] + year:.7g} waits for the next, as do any like it."
+        )
     counted: int | slice = slice(None)
     if rule.group is not None:
         counted = harvest.group[gear] = group_position(model, rule.group)

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 from traitcomm._errors import InputError, warn
 from traitcomm._limits import MAX_NESTING
+from traitcomm._scenario.draws import all_draws
 from traitcomm._scenario.keys import KeyPath, existing_key, is_section, join_key, split_key
 from traitcomm._scenario.overrides import Overrides
-from traitcomm._scenario.sweep_layers import flattened, merged_sweep, without_key
+from traitcomm._scenario.sweep_layers import flattened, merged_sweep, undrawn, without_key
 from traitcomm._scenario.toml_files import read_chain
 
 # Two ways to say one thing. A later layer that takes one way drops the other.
@@ -94,6 +95,7 @@ class Layers:
             if len(path) > MAX_NESTING:
                 raise InputError(f"{origin}: {key:.60}: has too many parts.")
             self._set(path, plain(value), origin)
+            self._stop_drawing(path)
         self.overrides = self.overrides.updated(self.name, overrides)
 
     def _begin_layer(self) -> None:
@@ -172,6 +174,14 @@ class Layers:
         key = existing_key(self.data, "sweep")
         if isinstance(self.data.get(key), dict):
             self.data[key] = without_key(self.data[key], path)
+
+    def _stop_drawing(self, path: KeyPath) -> None:
+        """An override also wins over the draws of an evaluation."""
+        section = self.data.get(existing_key(self.data, "management"))
+        if isinstance(section, dict) and path[0].casefold() != "management":
+            key = existing_key(section, "draws")
+            if section.get(key) is not None:
+                section[key] = undrawn(section[key], path, all_draws)
 
     def _note(self, path: KeyPath, origin: str) -> None:
         self._origins[tuple(part.casefold() for part in path)] = origin

@@ -8,12 +8,15 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from traitcomm._errors import InputError
 from traitcomm._files.names import find_name, known_name
 from traitcomm._scenario.draws import all_draws, some_draws
-from traitcomm._scenario.series import NonNegativeSeries
-from traitcomm._scenario.strict import BadKey, NonNegative, Positive, Strict
+from traitcomm._scenario.quantities import EFFORT, QUOTA
+from traitcomm._scenario.series import NonNegativeSeries, is_table, parse_series
+from traitcomm._scenario.strict import BadKey, NonNegative, Positive, Strict, blaming
 
 NO_RULE = "none"
 MAX_REPLICATES = 100_000
 _GREATEST_SHARE = 10  # of unfished SSB; a larger trigger is surely a biomass
+_GREATEST_CHANGE = 5  # a larger one is surely in per cent
+_SERIES = {"effort": EFFORT, "quota": QUOTA}
 
 
 class GearRule(Strict):
@@ -47,6 +50,8 @@ class GearRule(Strict):
             raise BadKey("effort", "give either effort or quota")
         if self.quota is None and self.max_effort is not None:
             raise BadKey("max_effort", "has no effect without a quota")
+        if self.max_change and self.max_change >= _GREATEST_CHANGE:
+            raise BadKey("max_change", f"is a share, not {self.max_change:g}. Write 15% as 0.15")
         if self.trigger is None:
             if self.limit:
                 raise BadKey("trigger", "is required with a limit")
@@ -87,6 +92,19 @@ class Management(Strict):
         None, description="The result of a fit, whose posterior draws the replicates take in turn"
     )
 
+    @field_validator("rules", mode="before")
+    @classmethod
+    def _read_tables(cls, rules: Any) -> Any:
+        """Here the gear's name is known, which picks its column from a file."""
+        if not isinstance(rules, dict):
+            return rules
+        return {
+            name: {gear: _with_tables_read(name, gear, keys) for gear, keys in rule.items()}
+            if isinstance(rule, dict)
+            else rule
+            for name, rule in rules.items()
+        }
+
     @field_validator("draws", mode="before")
     @classmethod
     def _read_draws(cls, given: Any, info: ValidationInfo) -> Any:
@@ -125,3 +143,14 @@ class Management(Strict):
                 if gear in ruled:
                     raise BadKey(path, f"{gear} is given twice")
                 ruled.add(gear)
+
+
+def _with_tables_read(name: str, gear: str, keys: Any) -> Any:
+    if not isinstance(keys, dict):
+        return keys
+    read = dict(keys)
+    for key, given in keys.items():
+        if (quantity := _SERIES.get(key.casefold())) and is_table(given):
+            with blaming(name, gear, key):
+                read[key] = parse_series(given, gear, quantity)
+    return read

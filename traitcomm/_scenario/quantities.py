@@ -30,6 +30,7 @@ class Quantity(NamedTuple):
 
 
 EFFORT = Quantity("effort", r"effort|fishing|^f(bar)?\b|努力")
+QUOTA = Quantity("quota", r"quota|\btac\b|catch|landings|yield|漁獲")
 CAPACITY = Quantity("factor on capacity", r"capacity|factor|resource|plankton|scal|multipl|relativ")
 TEMPERATURE = Quantity(
     "temperature",

@@ -1,12 +1,12 @@
 """How one [sweep] table lies over another, whether its dotted keys are quoted or not."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from traitcomm._errors import InputError
 from traitcomm._files.names import loose
-from traitcomm._scenario.draws import some_draws
+from traitcomm._scenario.draws import Draws, some_draws
 from traitcomm._scenario.keys import KeyPath, existing_key, is_section, join_key, split_key
 from traitcomm._scenario.sweep_values import VALUE_WORDS
 
@@ -68,8 +68,9 @@ def without_key(sweep: Mapping[str, Any], path: KeyPath) -> dict[str, Any]:
 
     kept = others(sweep)
     if kept.get(key := existing_key(kept, "draws")) is not None:
-        with suppress(InputError):  # which is raised again, with its place, when it is checked
-            kept[key] = _undrawn(kept[key], fixed, kept.get(existing_key(kept, "samples")))
+        count = kept.get(existing_key(kept, "samples"))
+        take = partial(some_draws, count=count if type(count) is int else None)
+        kept[key] = undrawn(kept[key], path, take)
     if isinstance(kept.get("cases"), dict):
         kept["cases"] = {
             name: others(case) if isinstance(case, dict) else case
@@ -78,9 +79,13 @@ def without_key(sweep: Mapping[str, Any], path: KeyPath) -> dict[str, Any]:
     return kept
 
 
-def _undrawn(source: Any, fixed: str, count: Any) -> Any:
-    rows = some_draws(source, count if type(count) is int else None)
-    drawn = [key for key in rows[0] if loose(key) != loose(fixed)]
+def undrawn(source: Any, path: KeyPath, take: Callable[[Any], Draws]) -> Any:
+    """If a source of draws sets this key, the rows that `take` gives of it, less the key."""
+    try:
+        rows = take(source)
+    except InputError:  # It is raised again, with its place, when it is checked.
+        return source
+    drawn = [key for key in rows[0] if loose(key) != loose(join_key(path))]
     return source if len(drawn) == len(rows[0]) else [{k: row[k] for k in drawn} for row in rows]
 
 

@@ -10,7 +10,7 @@ from traitcomm._scenario.series import YearlyValue
 from traitcomm._scenario.strict import BadKey
 
 DEFAULT_YEARS = 200.0
-_FIRST_CALENDAR_YEAR = 1000
+FIRST_CALENDAR_YEAR = 1000
 _STEPS_A_YEAR = (
     12,
     16,
@@ -79,7 +79,7 @@ def _calendar_years(series: Iterable[YearlyValue | None]) -> list[float]:
     return [
         year
         for table in series
-        if isinstance(table, dict) and max(table) >= _FIRST_CALENDAR_YEAR
+        if isinstance(table, dict) and max(table) >= FIRST_CALENDAR_YEAR
         for year in table
     ]
 

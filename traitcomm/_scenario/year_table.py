@@ -13,6 +13,7 @@ from traitcomm._files.tables import Table, read_table
 from traitcomm._files.units import conversion
 from traitcomm._scenario.quantities import (
     EFFORT,
+    QUOTA,
     TEMPERATURE,
     Quantity,
     from_kelvin,
@@ -41,6 +42,9 @@ class YearSeries:
         values = self._numbers(quantity)
         if quantity is TEMPERATURE:
             values = self._in_celsius(values)
+        units = split_units(table.header[self.column])[1]
+        if quantity is QUOTA and not re.match(r"$|g(rams?)?(\b|m|y|per)", units):
+            raise table.error(None, self.column, "a quota must be in g a year. Convert it")
         for row, year, value in zip(self.rows, years, values, strict=True):
             if year in found:
                 raise table.error(row, self.year_column, f"the year {year:g} is given twice")
@@ -83,11 +87,11 @@ def read_series(path: Any, column: str | None, quantity: Quantity) -> dict[float
     fitting = [name for name in found if quantity.is_named_by(name)]
     name, series = next((n, one) for n, one in found.items() if n in fitting or not fitting)
     table = series.table
-    if len(found) > 1 and column:
+    if len(found) > 1 and column and not (quantity is QUOTA and len(fitting) == 1):
         raise table.error(None, None, f'has no "{column}". {suggest(column, found)}')
     if len(found) > 1 and len(fitting) != 1:
         cause = f"has several series ({', '.join(found)}); keep only the year and one"
-        if quantity is not EFFORT:
+        if quantity not in (EFFORT, QUOTA):
             cause += ', or pick one as in { file = "FILE", variable = "NAME" }'
         raise table.error(None, None, cause)
     if names_another(name, quantity):
