@@ -39,6 +39,9 @@ def stock(
         float | None,
         _numbers("--first-phase", "G", "With --offspring: no competition below this weight."),
     ] = None,
+    observed: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Points to lay over the figure.")
+    ] = None,
 ) -> None:
     """Demography and reference points of one stock, or of a table of stocks.
 
@@ -51,11 +54,18 @@ def stock(
     keys |= {key.casefold(): value for key, value in job.overrides.items()}
     _check_choices(table, keys, compare, offspring)
     if table is not None:
-        job.finish(tc.population.stock_table(table, **keys))
+        result = tc.population.stock_table(table, **keys)
     elif compare:
-        job.finish(tc.population.compare_kinds(**keys))
+        result = tc.population.compare_kinds(**keys)
     else:
-        job.finish(tc.population.offspring_size(**keys) if offspring else tc.stock(**keys))
+        result = tc.population.offspring_size(**keys) if offspring else tc.stock(**keys)
+    if observed is not None:
+        from traitcomm.population._stock.points import read_points, with_points
+
+        if job.outputs.figure is None:
+            raise InputError("stock: --observed goes with --plot.")
+        result = with_points(result, read_points(observed))
+    job.finish(result)
 
 
 def _check_choices(

@@ -15,7 +15,9 @@ from traitcomm._report.page import element, page, picture, tables
 from traitcomm._results.reopen import result_of
 from traitcomm._scenario.loading import ScenarioSource
 from traitcomm._studies.description import abbreviated
+from traitcomm.plots._captions import caption
 from traitcomm.plots._figures import overview
+from traitcomm.plots._style import render
 
 _DOTS_PER_INCH = 160
 
@@ -32,7 +34,7 @@ def report(source: ScenarioSource, path: PathLike) -> None:
     check_page_path(path)
     result = result_of(source)
     kind, png = kind_of(result), io.BytesIO()
-    overview(result).savefig(png, format="png", dpi=_DOTS_PER_INCH)
+    render(figure := overview(result), png, "png", _DOTS_PER_INCH)
     name, notes = kind.name, kind.remarks(result)
     if result.attrs["kind"] == "run" and "time" in result.dims:
         name += f" from year {result.time.values[0]:.10g} to {result.time.values[-1]:.10g}"
@@ -45,7 +47,7 @@ def report(source: ScenarioSource, path: PathLike) -> None:
         *(element("p", line, "subtitle") for line in [kind.conditions(result)] if line),
         *(element("p", note, "note") for note in notes),
         *tables(kind.tables(result)),
-        *picture(png.getvalue()),
+        *picture(png.getvalue(), caption(figure)),
     ]
     for heading, text in _scenarios(result).items():
         body += [element("h2", heading), element("pre", text)]

@@ -32,9 +32,10 @@ def tables(summary: list[Table]) -> list[str]:
     return ['<h2>Summary</h2>\n<div class="tables">', *lines, "</div>"] if lines else []
 
 
-def picture(png: bytes) -> list[str]:
+def picture(png: bytes, caption: str) -> list[str]:
     source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-    return ["<h2>Figure</h2>", f'<img alt="The standard figure of this result" src="{source}">']
+    image = f'<img alt="The standard figure of this result" src="{source}">'
+    return ["<h2>Figure</h2>\n<figure>", image, element("figcaption", caption), "</figure>"]
 
 
 def _table(table: Table) -> Iterator[str]:

@@ -49,12 +49,12 @@ class AnalyticCommunity:
         """N(w, W) per unit of W, as (group, cell), from each group's offspring up."""
         body, limit = self.body, w_inf[:, None]
         whole = theory.trait_spectrum(w, limit, self.kappa, body.n, body.q, self.a)
-        return whole * (w >= self._egg_weight(limit))
+        return whole * (w >= self.egg_weight(limit))
 
     def biomass_density(self, w_inf: FloatArray, w_min: float, power: int = 1) -> FloatArray:
         """Per unit of ln W from `w_min` up: W ∫ N(w, W) w^power dw. Power 0 gives numbers."""
         body = self.body
-        span = np.log(w_inf / np.clip(w_min, self._egg_weight(w_inf), w_inf))
+        span = np.log(w_inf / np.clip(w_min, self.egg_weight(w_inf), w_inf))
         at_top = theory.trait_spectrum(w_inf, w_inf, self.kappa, body.n, body.q, self.a)
         return at_top * w_inf ** (2 + power) * span * exprel(-(1 + power - body.n - self.a) * span)
 
@@ -62,14 +62,7 @@ class AnalyticCommunity:
         """μp = a A w^(n-1)."""
         return self.a * self.body.growth_coefficient * w ** (self.body.n - 1)
 
-    def r0(self, w_inf: FloatArray) -> FloatArray:
-        """Eggs per recruit under juvenile growth and knife-edge maturity: ∝ (W / w0)^(1-a)."""
-        body, span = self.body, -np.log(self.body.eta_m)
-        adults = span * exprel(-(2 - body.n - self.a) * span)
-        growth = w_inf / self._egg_weight(w_inf)
-        return body.eps_r * body.eps_egg * adults * growth ** (1 - self.a)
-
-    def _egg_weight(self, w_inf: FloatArray) -> FloatArray:
+    def egg_weight(self, w_inf: FloatArray) -> FloatArray:
         return np.maximum(self.body.w_egg, self.body.egg_ratio * w_inf)
 
 

@@ -7,6 +7,9 @@ from traitcomm._arrays import BoolArray, FloatArray
 SHARE_OF_LARGEST = 1e-4
 _SHARE_OF_RESOURCE = 1e-7  # The yardstick where all fish have collapsed.
 _BARELY_REPLACING = 1.01
+# A group that is on its way out has lost its surplus of eggs, and falls faster than this a year.
+FEW_SPARE_EGGS = 1.2
+FALLING = 1e-6
 
 
 def excluded_groups(state: xr.Dataset) -> BoolArray:

@@ -1,4 +1,5 @@
 from ._calibration import calibration as calibration
+from ._captions import caption as caption
 from ._comparison import change_through_time as change_through_time
 from ._comparison import compared_groups as compared_groups
 from ._comparison import compared_spectra as compared_spectra
@@ -24,6 +25,7 @@ from ._nash import nash_efforts as nash_efforts
 from ._nash import nash_yields as nash_yields
 from ._observed import observed_spectrum as observed_spectrum
 from ._offspring import invasibility as invasibility
+from ._offspring import offspring_by_efficiency as offspring_by_efficiency
 from ._offspring import offspring_strategies as offspring_strategies
 from ._offspring import selection_gradient as selection_gradient
 from ._profiles import sweep_profiles as sweep_profiles
@@ -38,7 +40,9 @@ from ._state import spectra as spectra
 from ._steady import cycle as cycle
 from ._steady import eigenvalues as eigenvalues
 from ._steady import elasticities as elasticities
+from ._stock import cohort_biomass as cohort_biomass
 from ._stock import energy_budget as energy_budget
+from ._stock import recruitment_curve as recruitment_curve
 from ._stock import stock_comparison as stock_comparison
 from ._stock import stock_growth as stock_growth
 from ._stock import stock_spectrum as stock_spectrum
@@ -61,3 +65,4 @@ from ._viability import genetic_erosion as genetic_erosion
 from ._viability import population_size as population_size
 from ._viability import sex_ratio as sex_ratio
 from ._viability import stable_ages as stable_ages
+from ._viability import viability_by_key as viability_by_key

@@ -96,7 +96,7 @@ def _quiet_minor_ticks(axis: Axis, span: float) -> None:
 
 
 def _short_number(value: float, _: object) -> str:
-    if 1e-4 <= value < 1e5:
-        return f"{value:.3g}" if value < 1000 else f"{value:.0f}"
+    if 0.99e-5 <= value < 1e6:
+        return np.format_float_positional(value, precision=3, fractional=False, trim="-")
     mantissa, power = f"{value:.1e}".split("e")
     return f"${float(mantissa):g}\\times10^{{{int(power)}}}$"

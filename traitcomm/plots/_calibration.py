@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from traitcomm._errors import InputError, suggest
 from traitcomm._studies.calibration.summary import QUANTITIES, target_labels
 from traitcomm.plots._axes import add_legend, log_x_axis, with_units
+from traitcomm.plots._captions import panel
 from traitcomm.plots._figures import compose
 from traitcomm.plots._groups import shortened
 from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, prepared
@@ -18,6 +19,7 @@ _DECADES_BELOW = 3  # the smallest observation, past which a modelled value is d
 _INCHES_A_ROW = 0.2
 
 
+@panel("Observed and modelled {x}. [Modelled, missed|Crosses are targets that were missed.]")
 def calibration(result: xr.Dataset, ax: Axes | None = None, quantity: str | None = None) -> Axes:
     """Observed and modelled "biomass", "yield" or "age_mat"; by default the first observed."""
     check_kind(result, "calibration")
@@ -55,7 +57,7 @@ def calibration(result: xr.Dataset, ax: Axes | None = None, quantity: str | None
 def figure(result: xr.Dataset) -> Figure:
     present = _quantities(result)
     drawn = [partial(calibration, quantity=quantity) for quantity in present]
-    whole = compose(result, result.attrs.get("title", ""), drawn, columns=3)
+    whole = compose(result, "Observations and the calibrated steady state", drawn, columns=3)
     rows = max(np.count_nonzero(result.quantity.values == quantity) for quantity in present)
     whole.set_figheight(min(max(whole.get_figheight(), 1.3 + _INCHES_A_ROW * rows), 60))
     return whole

@@ -24,6 +24,7 @@ from traitcomm.plots._axes import (
     positive,
     with_units,
 )
+from traitcomm.plots._captions import panel
 from traitcomm.plots._figures import Panel, compose, keyless, with_one_legend
 from traitcomm.plots._groups import add_key, case_colours, group_axis, is_named, shortened
 from traitcomm.plots._observed import draw_spectra
@@ -49,17 +50,22 @@ def figure(comparison: xr.Dataset) -> Figure:
     key = False
     if recovering(comparison):
         # The last states of a recovery are all but the same, so its course takes their place.
-        drawn = [recovery_times, compared_spectra] if by_group else [compared_spectra]
+        drawn = [recovery_times] if by_group else []
+        drawn += [compared_spectra] if "observed_spectrum" in comparison or not drawn else []
         comparison = comparison.sel(time=slice(None, _well_after_recovery(comparison)))
     if _has_course(comparison):
         drivers = [partial(_drivers, name=name) for name in changing_drivers(comparison)]
-        # The driver comes under the change that it drives.
+        # In two columns, the driver comes under the change that it drives.
         drawn = [*keyless(change_through_time), *drawn[:1], *drivers, *drawn[1:]]
         key = _shows_groups(comparison)
-    found = compose(comparison, comparison.attrs["title"], drawn, key=key)
+    found = compose(comparison, comparison.attrs["title"], drawn, 3 if len(drawn) == 3 else 2, key)
     return with_one_legend(found) if comparison.sizes["case"] > _MOST_IN_PANELS else found
 
 
+@panel(
+    "The size spectrum of all fish in each community, as biomass per logarithmic class of body "
+    "weight."
+)
 def compared_spectra(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """The biomass of all fish per unit of ln w, in each community and in any survey."""
     check_kind(comparison, "comparison")
@@ -69,6 +75,7 @@ def compared_spectra(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     return draw_spectra(prepared(ax), comparison, w, lines)
 
 
+@panel("Abundance at each size over that of the baseline. A trophic cascade shows as a wave.")
 def relative_spectrum(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Abundance at each size relative to the baseline, where a trophic cascade shows as a wave."""
     check_kind(comparison, "comparison")
@@ -84,6 +91,10 @@ def relative_spectrum(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes
     return ax
 
 
+@panel(
+    "{y} of each group in each community. [Lost|Triangles mark groups that are lost or below the "
+    "scale.] [90%|Bars hold 90% of the fit's draws.]"
+)
 def compared_groups(
     comparison: xr.Dataset, variable: str = "biomass", *, ax: Axes | None = None
 ) -> Axes:
@@ -100,6 +111,7 @@ def compared_groups(
     return ax
 
 
+@panel("Each group over the same group in the baseline. [90%|Bars hold 90% of the fit's draws.]")
 def group_change(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Each group's biomass relative to the baseline, and its SSB too if there is one other case."""
     _check_groups(comparison)
@@ -131,6 +143,7 @@ def _draw_bands(ax: Axes, comparison: xr.Dataset, name: str, shift: float = 0) -
         _legend(ax)
 
 
+@panel("{y}, through time. [Within|A group has recovered once it stays in the grey band.]")
 def change_through_time(
     comparison: xr.Dataset, *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
@@ -160,6 +173,10 @@ def change_through_time(
     return ax
 
 
+@panel(
+    "The years from the end of fishing until each group stays near the baseline. [Not "
+    "by|Triangles mark those that had not by the end.]"
+)
 def recovery_times(comparison: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """The years that each group takes to come back to the baseline, once fishing stops."""
     _check_groups(comparison)
@@ -198,6 +215,7 @@ def _shows_groups(comparison: xr.Dataset) -> bool:
     return int(runs.sum()) == 1 and "group" in comparison.dims
 
 
+@panel("{y} at the saved times.")
 def _drivers(comparison: xr.Dataset, name: str, ax: Axes) -> Axes:
     ax = prepared(ax)
     for values, style in zip(comparison[name], _styles(comparison), strict=True):
@@ -249,7 +267,7 @@ def _draw_by_group(ax: Axes, comparison: xr.Dataset, rows: Rows) -> None:
 
 
 def _ratio_axis(ax: Axes, ratios: Any, what: str) -> None:
-    ax.axhline(1, color="0.6", linewidth=0.8, zorder=0)
+    ax.axhline(1, color="0.6", linewidth=0.8, zorder=0, label="Baseline")
     ratios = np.asarray(ratios)
     log_y_axis(ax, np.append(np.clip(ratios[ratios > 0], 0.01, 1000), 1), decades=6)
     ax.set_ylabel(f"{what} relative to baseline")

@@ -10,16 +10,20 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from traitcomm._errors import each_warning_once
 from traitcomm._kinds import kind_of
+from traitcomm.plots._fonts import find_fonts
 from traitcomm.plots._groups import add_key
 from traitcomm.plots._style import letter, literal, panels
 
 Panel = Callable[..., Axes]
 _LETTERS_PER_INCH = 14
 _MOST_CAVEATS = 6
+_INCHES_A_LINE = 0.14
 _CAVEAT_COLOUR = "#9C3A00"
 
 
+@each_warning_once()
 def overview(result: xr.Dataset) -> Figure:
     """The standard figure for any result, as `--plot` draws it.
 
@@ -33,8 +37,14 @@ def overview(result: xr.Dataset) -> Figure:
         line = literal(textwrap.fill(conditions, int(0.75 * letters), max_lines=2))
         figure.suptitle(f"{figure.get_suptitle()}\n{line}".strip())
     if caveats := kind.caveats(result):
-        lines = (textwrap.fill(note, letters, max_lines=3) for note in caveats[:_MOST_CAVEATS])
+        lines = [textwrap.fill(note, letters, max_lines=3) for note in caveats[:_MOST_CAVEATS]]
+        if more := len(caveats[_MOST_CAVEATS:]):
+            lines.append(f"The summary has {more} more.")
+        # They get room of their own, or a long list would flatten the panels.
+        count = sum(line.count("\n") + 1 for line in lines)
+        figure.set_figheight(figure.get_figheight() + _INCHES_A_LINE * count)
         figure.supxlabel(literal("\n".join(lines)), fontsize="small", color=_CAVEAT_COLOUR)
+    find_fonts(figure)
     return figure
 
 

@@ -2,20 +2,21 @@
 
 from functools import partial
 
-import numpy as np
 import xarray as xr
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from traitcomm._errors import InputError, suggest
-from traitcomm.plots._axes import log_y_axis, positive, with_units
+from traitcomm.plots._axes import add_legend, log_y_axis, positive, with_units
+from traitcomm.plots._captions import panel
 from traitcomm.plots._figures import compose
+from traitcomm.plots._groups import case_colours
 from traitcomm.plots._style import check_kind, prepared, titled
 
 _LABELS = {"biomass": "Biomass", "catch": "Catch", "catch_rate": "Catch rate"}
 
 
+@panel("{y} against {x}, in FishMIP's bins of body weight.")
 def weight_bins(
     bins: xr.Dataset, output: str = "biomass", *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
@@ -24,7 +25,7 @@ def weight_bins(
     if output not in (known := [name for name in _LABELS if name in bins]):
         raise InputError(f'There is no output "{output}". {suggest(output, known)}')
     ax, values = prepared(ax), bins[output].transpose("weight_bin", ...)
-    colours = colormaps["viridis"](np.linspace(0, 0.9, len(values)))
+    colours = case_colours(len(values), ordered=True)
     label = with_units(_LABELS[output], values.attrs["units"])
     if bins.sizes.get("time", 0) < 2:
         ax.barh(bins.weight_bin.values, values.values.ravel(), color=colours)
@@ -37,7 +38,7 @@ def weight_bins(
     ax.set(xlabel="Time (year)", ylabel=label, xlim=bins.time.values[[0, -1]])
     ax.ticklabel_format(axis="x", useOffset=False)
     if key and ax.lines:
-        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
+        add_legend(ax, title="Body weight", loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
 
 

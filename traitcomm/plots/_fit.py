@@ -15,7 +15,8 @@ from traitcomm._files.names import known_name
 from traitcomm._scenario.sweep_values import Distribution
 from traitcomm._studies.fit.summary import UNSETTLED
 from traitcomm.plots._axes import log_x_axis, log_y_axis, with_units
-from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, literal, prepared
+from traitcomm.plots._captions import panel
+from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, letter, literal, prepared
 
 _BLUE, _RED = CATEGORY_COLOURS[:2]
 _QUANTITIES = {"catch": "Catch", "landings": "Landings", "biomass": "Biomass", "ssb": "SSB"}
@@ -23,6 +24,10 @@ _MOST_SERIES, _MOST_KEYS = 36, 60
 _NARROW = 0.1  # of the prior's width, below which the axis closes in on the posterior
 
 
+@panel(
+    "Each observed series, with the best fit. [90% of the model|The darker band holds 90% of the "
+    "model's draws, and the lighter one adds observation error.]"
+)
 def fit_series(
     result: xr.Dataset, series: str | None = None, ax: Axes | None = None, key: bool = True
 ) -> Axes:
@@ -49,6 +54,7 @@ def fit_series(
     log_y_axis(ax, np.array(shown)[..., None] * [0.85, 1.15], decades=6)
     label, units = _QUANTITIES[one.quantity.item()], one.series_units.item()
     ax.set_ylabel(f"{label} index" if units == "1" else with_units(label, units))
+    ax.set_xlabel("Year")
     ax.set_title(literal(f"{one.series.item():.40}"), fontsize="medium")
     ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     if key:
@@ -56,6 +62,7 @@ def fit_series(
     return ax
 
 
+@panel("Residuals by series and year; grey has no data. Runs of one colour show autocorrelation.")
 def fit_residuals(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Log of observed over modelled, by series and year. Runs of one colour are autocorrelation."""
     check_kind(result, "fit")
@@ -65,6 +72,7 @@ def fit_residuals(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     cells = ax.pcolormesh(*edges, residuals, cmap="RdBu_r", vmin=-reach, vmax=reach)
     if result.held_out.any():
         ax.axvline(result.year.values[result.held_out][0] - 0.5, color="black", ls="--", lw=1)
+        ax.set_title("Years right of the dashed line were held out", loc="right", fontsize="small")
     ax.figure.colorbar(cells, ax=ax, label="ln(observed / modelled)", pad=0.01, extend="both")
     named = rows[:: 1 + rows.size // _MOST_SERIES]
     ax.set_yticks(named, [literal(f"{name:.40}") for name in result.series.values[named]])
@@ -73,6 +81,7 @@ def fit_residuals(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@panel("The density of each fitted key's prior[Posterior|and posterior], with the best fit.")
 def prior_and_posterior(
     result: xr.Dataset, parameter: str | None = None, ax: Axes | None = None, key: bool = True
 ) -> Axes:
@@ -107,7 +116,7 @@ def prior_and_posterior(
     name = with_units(
         f"{one.parameter.item().removeprefix('species.'):.40}", one.parameter_units.item()
     )
-    ax.set_title(literal(name), fontsize="small")
+    ax.set_xlabel(literal(name), fontsize="small")
     ax.set(yticks=[], ylim=(0, None))
     ax.tick_params(labelsize="small")
     ax.spines["left"].set_visible(False)
@@ -120,23 +129,24 @@ def figure(result: xr.Dataset) -> Figure:
     series, keys = result.series.values[:_MOST_SERIES], result.parameter.values[:_MOST_KEYS]
     columns = (min(series.size, 4 if series.size > 9 or series.size == 4 else 3), min(keys.size, 6))
     rows = -(-series.size // columns[0]), -(-keys.size // columns[1])
-    heights = (2.4 * rows[0] + 0.4, 1.4 + 0.19 * series.size, 1.4 * rows[1] + 0.5)
+    heights = (2.6 * rows[0] + 0.4, 1.4 + 0.19 * series.size, 1.4 * rows[1] + 0.5)
     whole = Figure(figsize=(12, sum(heights) + 0.6), layout="constrained")
     whole.suptitle(literal(f"{result.attrs.get('title', ''):.120}"))
     top, middle, bottom = whole.subfigures(3, height_ratios=heights, squeeze=False).flat
-    for part, panel, names, shape, count in (
+    for part, draw, names, shape, count in (
         (top, fit_series, series, (rows[0], columns[0]), result.sizes["series"]),
         (bottom, prior_and_posterior, keys, (rows[1], columns[1]), result.sizes["parameter"]),
     ):
         legend: dict[str, Any] = {}
         for place, name in enumerate(names, start=1):
-            ax = panel(result, name, part.add_subplot(*shape, place), key=False)
+            ax = draw(result, name, part.add_subplot(*shape, place), key=False)
             legend |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
         title = f"The first {names.size} of {count}" if count > names.size else None
         part.legend(
             legend.values(), legend, loc="outside upper center", ncols=5, frameon=False, title=title
         )
     fit_residuals(result, middle.add_subplot())
+    letter([part.axes[0] for part in (top, middle, bottom)])
     return whole
 
 

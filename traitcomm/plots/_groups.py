@@ -13,7 +13,7 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from traitcomm._arrays import FloatArray
+from traitcomm._arrays import FloatArray, IntArray
 from traitcomm._results.reopen import group_labels, has_species
 from traitcomm.plots._axes import W_INF_LABEL, log_x_axis
 from traitcomm.plots._style import CATEGORY_COLOURS, literal, ordered_colours
@@ -22,6 +22,7 @@ _DASHES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)))
 _SPECIES_COLOURS = (*CATEGORY_COLOURS[:-1], "#7F3C8D")  # Black is kept for the whole community.
 _MOST_IN_A_LEGEND = len(_DASHES) * len(_SPECIES_COLOURS)
 _LONGEST_NAME = 28
+_MOST_LINES = 9
 
 
 def group_styles(result: xr.Dataset) -> list[dict[str, Any]]:
@@ -71,10 +72,17 @@ def group_axis(ax: Axes, result: xr.Dataset) -> tuple[FloatArray, str]:
     return x, "none"
 
 
-def draw_groups(ax: Axes, result: xr.Dataset, x: FloatArray, rows: FloatArray) -> None:
-    """One line for each group."""
-    for row, style in zip(rows, group_styles(result), strict=True):
-        ax.plot(x, row, **style)
+def draw_groups(ax: Axes, result: xr.Dataset, x: FloatArray, rows: FloatArray) -> IntArray:
+    """A line for each group, or for some spread over W∞. Give the places of those drawn."""
+    styles, chosen = group_styles(result), np.arange(len(rows))
+    if len(rows) > _MOST_LINES and not is_named(result):
+        by_size = np.argsort(result.w_inf.values)
+        chosen = by_size[np.linspace(0, len(rows) - 1, _MOST_LINES).round().astype(int)]
+        styles = [style | {"linewidth": 1.2} for style in styles]
+        ax.plot([], [], color="0.5", linewidth=1.2, label=f"{chosen.size} of {len(rows)} groups")
+    for group in chosen:
+        ax.plot(x, rows[group], **styles[group])
+    return chosen
 
 
 def add_key(result: xr.Dataset, beside: Axes | Figure, axes: Sequence[Axes] = ()) -> None:

@@ -10,7 +10,8 @@ from matplotlib.ticker import PercentFormatter
 
 from traitcomm._errors import InputError
 from traitcomm.plots._axes import add_legend, with_units
-from traitcomm.plots._figures import compose
+from traitcomm.plots._captions import panel
+from traitcomm.plots._figures import Panel, compose, with_one_legend
 from traitcomm.plots._groups import group_axis
 from traitcomm.plots._style import check_kind, line_style, prepared, titled
 
@@ -20,6 +21,10 @@ _MOST_NAMED = 12
 _YIELD = with_units("Yield", "g m-3 year-1")
 
 
+@panel(
+    "The effort that the rule set for each gear in each year. [Quota missed|Crosses mark missed "
+    "quotas.]"
+)
 def effort(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Each gear's effort in each year of a run under a rule. Crosses mark missed quotas."""
     if result.attrs.get("kind") != "run" or "yearly_effort" not in result:
@@ -32,13 +37,14 @@ def effort(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         years, gears = np.nonzero(result.quota_missed.values)
         missed = result.yearly_effort.values[years, gears]
         ax.plot(edges[years] + 0.5, missed, "kx", markersize=4, label="Quota missed")
-    ax.set(xlabel="Time (year)", ylabel=with_units("Effort", "year-1"), xlim=edges[[0, -1]])
+    ax.set(xlabel="Time (year)", ylabel=with_units("Fishing effort", "year-1"), xlim=edges[[0, -1]])
     ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
     ax.ticklabel_format(axis="x", useOffset=False)
     add_legend(ax, loc="upper right", ncols=4)
     return ax
 
 
+@panel("Each rule's mean yield against {x}. Bars hold 90% of the replicates.")
 def trade_off(result: xr.Dataset, *, against: str = "risk", ax: Axes | None = None) -> Axes:
     """Each rule's yield, against its mean "risk" or its "variability".
 
@@ -67,6 +73,7 @@ def trade_off(result: xr.Dataset, *, against: str = "risk", ax: Axes | None = No
     return ax
 
 
+@panel("Each group's risk of depletion under each rule.")
 def depletion_risk(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Each group's risk of falling under 20% of unfished SSB, by rule."""
     check_kind(result, "evaluation")
@@ -80,15 +87,16 @@ def depletion_risk(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@panel("Total landings under each rule: the median, in a band that holds 90% of the replicates.")
 def yield_by_rule(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Total landings by year: the median of the replicates, in a band that holds 90%."""
     check_kind(result, "evaluation")
     ax, years = prepared(ax), result.year.values
     bands = result.landings.sum("group").quantile(_BAND, "replicate").transpose("rule", ...).values
     for (low, middle, high), style in zip(bands, _styles(result), strict=True):
-        ax.fill_between(years, low, high, color=style["color"], alpha=0.15, linewidth=0)
+        ax.fill_between(years, low, high, color=style["color"], alpha=0.1, linewidth=0)
         ax.plot(years, middle, color=style["color"], label=style["label"])
-    ax.set(xlabel="Year", ylabel=_YIELD)
+    ax.set(xlabel="Time (year)", ylabel=_YIELD)
     ax.set_ylim(bottom=0)
     ax.margins(x=0)
     ax.ticklabel_format(axis="x", useOffset=False)
@@ -100,7 +108,8 @@ def figure(result: xr.Dataset) -> Figure:
         return trade_off(result, against="variability", ax=ax)
 
     title = titled(result, f"rules in {result.sizes['replicate']:,} replicates")
-    return compose(result, title, [trade_off, variability, depletion_risk, yield_by_rule])
+    drawn: list[Panel] = [trade_off, variability, depletion_risk, yield_by_rule]
+    return with_one_legend(compose(result, title, drawn))
 
 
 def _styles(result: xr.Dataset) -> list[dict[str, Any]]:

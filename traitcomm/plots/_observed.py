@@ -19,12 +19,14 @@ from traitcomm.plots._axes import (
     positive,
     with_units,
 )
+from traitcomm.plots._captions import panel
 from traitcomm.plots._groups import shortened
 from traitcomm.plots._style import CATEGORY_COLOURS, prepared
 
 SURVEY_MARKERS = "DPX^s"
 
 
+@panel("The size spectrum of all fish, with the surveys as points.")
 def observed_spectrum(
     result: xr.Dataset, observed: Any, time: float | None = None, *, ax: Axes | None = None
 ) -> Axes:

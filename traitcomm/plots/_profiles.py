@@ -8,6 +8,7 @@ from traitcomm._display import cell_text
 from traitcomm._results.reopen import has_species
 from traitcomm._studies.sweep.reading import at_end, ensemble_band, ensemble_dims
 from traitcomm.plots._axes import W_INF_LABEL, log_x_axis, log_y_axis, mark_lost, positive
+from traitcomm.plots._captions import panel
 from traitcomm.plots._groups import case_colours, group_axis, shortened
 from traitcomm.plots._style import prepared
 from traitcomm.plots._sweep_axes import (
@@ -22,6 +23,10 @@ _MOST_LINES = 10
 _MOST_MARKERS = 40
 
 
+@panel(
+    "{y} of each group, with a line for each swept value. [Lost|Triangles mark the groups that do "
+    "not last.]"
+)
 def sweep_profiles(result: xr.Dataset, variable: str = "ssb", *, ax: Axes | None = None) -> Axes:
     """A variable against W∞, with a line for each value of the one swept key; of many, ten."""
     (dim,) = needed_dims(result, 1)

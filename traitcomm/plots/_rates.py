@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 from traitcomm._files.names import known_name
 from traitcomm._studies.budgets import death_flows, energy_flows, shares
 from traitcomm.plots._axes import WEIGHT_LABEL, add_legend, log_x_axis
+from traitcomm.plots._captions import panel
 from traitcomm.plots._figures import compose
 from traitcomm.plots._groups import group_axis, is_named
 from traitcomm.plots._style import CATEGORY_COLOURS, check_kind, prepared, titled
 
 _BLUE, _RED, _GREEN, _PINK, _ORANGE, _SKY, _ = CATEGORY_COLOURS
-_USE_COLOURS = (_GREEN, _PINK, "0.8", _SKY)
+USE_COLOURS = (_GREEN, _PINK, "0.8", _SKY)
 _CAUSE_COLOURS = (_BLUE, "0.45", _ORANGE, _RED, "black")
 
 
@@ -28,6 +29,7 @@ def figure(rates: xr.Dataset) -> Figure:
     return compose(rates, titled(rates, f"energy and deaths at {rates.attrs['state']}"), drawn)
 
 
+@panel("What the food eaten is used for, against {x}.")
 def energy_use(
     rates: xr.Dataset,
     group: str | int | None = None,
@@ -39,9 +41,10 @@ def energy_use(
     """The uses of each group's food; against weight for one `group`, or `by_size` for all fish."""
     check_kind(rates, "rates")
     flows = _chosen(energy_flows(rates), group, by_size)
-    return _stack(prepared(ax), rates, flows, _USE_COLOURS, "Share of food eaten", key)
+    return _stack(prepared(ax), rates, flows, USE_COLOURS, "Share of food eaten", key)
 
 
+@panel("The causes of death, as shares of the biomass that dies, against {x}.")
 def causes_of_death(
     rates: xr.Dataset,
     group: str | int | None = None,

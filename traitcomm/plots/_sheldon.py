@@ -21,6 +21,7 @@ from traitcomm.plots._axes import (
     positive,
     with_units,
 )
+from traitcomm.plots._captions import panel
 from traitcomm.plots._figures import compose, keyless, with_one_legend
 from traitcomm.plots._groups import add_key, case_colours, group_styles, is_named, shortened
 from traitcomm.plots._observed import SURVEY_MARKERS, draw_observed, draw_spectra, survey_label
@@ -35,6 +36,11 @@ def figure(check: xr.Dataset) -> Figure:
     return with_one_legend(found) if "case" in check.dims else found
 
 
+@panel(
+    "{y}. The conjecture is that biomass is about the same in each logarithmic class of W∞. A "
+    "straight line is fitted only where a power law describes the points. [Theory|The dashed line "
+    "is the theory.] [Empty|Triangles mark empty bins.]"
+)
 def sheldon(check: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Biomass or numbers per unit of ln W∞, of each community and survey, beside the theory.
 
@@ -57,6 +63,7 @@ def sheldon(check: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@panel("Size spectra, as biomass per logarithmic class of body weight.")
 def sheldon_spectra(check: xr.Dataset, *, key: bool = True, ax: Axes | None = None) -> Axes:
     """The spectra of up to five trait groups beside the analytic N(w, W∞), or of all species.
 

@@ -5,6 +5,7 @@ or colour bar of the groups. Dashed lines are the analytic community, which spec
 """
 
 import itertools
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from traitcomm._arrays import FloatArray
+from traitcomm._errors import InputError, silence
+from traitcomm._results.rates import rates
 from traitcomm._results.reopen import check_community, state_at
 from traitcomm._studies.analytic import analytic_community
 from traitcomm._studies.presence import excluded_groups
@@ -24,12 +27,18 @@ from traitcomm.plots._axes import (
     positive,
     with_units,
 )
+from traitcomm.plots._captions import panel
 from traitcomm.plots._groups import add_key, draw_groups, group_styles
 from traitcomm.plots._style import THEORY_LINE, prepared
+from traitcomm.population._stock.theory import theory_r0
 
 _WHOLE: dict[str, Any] = {"color": "black", "linewidth": 1.8}
 
 
+@panel(
+    "Size spectra, as biomass per logarithmic class of body weight: groups in colour, the "
+    "resource in grey. [Theory|The dashed line is the analytic community spectrum.]"
+)
 def spectra(
     result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
@@ -50,28 +59,37 @@ def spectra(
     if theory := analytic_community(state):
         ax.plot(w, theory.community_spectrum(w) * w**2, label="Theory", **THEORY_LINE)
     shown = np.concatenate((groups.ravel(), groups.sum(axis=0), resource[w_resource >= w[0]]))
-    log_y_axis(ax, shown, decades=5 + np.log10(len(groups)) / 2, headroom=8)
-    return _by_weight(ax, state, with_units("Biomass per ln $w$", "g m-3"), key, columns=3)
+    log_y_axis(ax, shown, decades=5 + np.log10(len(groups)) / 2, headroom=20)
+    return _by_weight(ax, state, with_units("Biomass per ln $w$", "g m-3"), key)
 
 
+@panel(
+    "Intake as a share of maximum consumption. [Theory|The theory assumes the dashed level; under "
+    "the dotted one, fish starve.]"
+)
 def feeding_level(
     result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
     """Intake as a share of its maximum, beside the expected level and the one that starves."""
     check_community(result, "feeding_level")
     state, ax = state_at(result, time), prepared(ax)
-    _draw_rate(ax, state, state.feeding_level, None)
+    _draw_rate(ax, state, state.feeding_level, "All fish")
     if theory := analytic_community(state):
         ax.axhline(theory.body.f0, label="Theory, $f_0$", **THEORY_LINE)
         ax.axhline(theory.body.fc, label="Critical, $f_c$", **THEORY_LINE).set_linestyle(":")
     ax.set_ylim(0, 1)
-    return _by_weight(ax, state, "Feeding level", key and _differs(state.feeding_level), columns=2)
+    return _by_weight(ax, state, "Feeding level", key and _differs(state.feeding_level))
 
 
+@panel(
+    "Each group's mortality from all causes. [Predation|The black line is predation alone.] "
+    "[Theory|The dashed line is predation in the analytic community.] [Background|Dots give each "
+    "group's background mortality at its W∞.]"
+)
 def mortality(
     result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """Mortality from all causes in each group, and that from predation where all share it."""
+    """Each group's mortality from all causes, predation if all share it, and background as dots."""
     check_community(result, "mortality", "predation_mortality")
     state, ax = state_at(result, time), prepared(ax)
     w, total = state.w.values, _while_alive(state, state.mortality)
@@ -82,17 +100,24 @@ def mortality(
     if theory := analytic_community(state):
         shown.append(theory.predation(w))
         ax.plot(w, shown[-1], label="Theory", **THEORY_LINE)
-    log_y_axis(ax, np.concatenate(shown), decades=3, headroom=2.5)
-    return _by_weight(ax, state, with_units("Mortality", "year-1"), key, columns=2)
+        with suppress(InputError), silence():  # A part of a result does not give its rates.
+            shown.append(_draw_background(ax, state))
+    log_y_axis(ax, np.concatenate(shown), decades=3, headroom=4)
+    return _by_weight(ax, state, with_units("Mortality", "year-1"), key)
 
 
+@panel(
+    "Egg production over recruitment in each group. Near 1, the stock-recruitment relation does "
+    "not limit the group. [Theory|The dashed line is a stock with biphasic growth under the "
+    "theory's predation.] [Excluded|Open circles are excluded groups.]"
+)
 def r0(
     result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
     """Eggs per recruit against W∞. An open circle is an excluded group."""
     state, ax = state_at(result, time), prepared(ax)
     w_inf, values, excluded = state.w_inf.values, state.r0.values, excluded_groups(state)
-    ax.axhline(1, color="0.8", linewidth=0.8, zorder=0)
+    ax.axhline(1, color="0.7", linewidth=0.8, zorder=0, label="Replacement")
     colours = [style["color"] for style in group_styles(state)]
     faces = ["white" if lost else colour for lost, colour in zip(excluded, colours, strict=True)]
     size = np.clip(900 / w_inf.size, 8, 36)
@@ -102,7 +127,7 @@ def r0(
     shown = [values, np.ones(1)]
     if theory := analytic_community(state):
         span = np.geomspace(w_inf.min() / 1.5, w_inf.max() * 1.5)
-        shown.append(theory.r0(span))
+        shown.append(theory_r0(theory, span))
         ax.plot(span, shown[-1], label="Theory", **THEORY_LINE)
     log_y_axis(ax, np.concatenate(shown), decades=12, headroom=2)
     log_x_axis(ax, w_inf, W_INF_LABEL, margin=2)
@@ -113,7 +138,19 @@ def r0(
     return ax
 
 
-def _draw_rate(ax: Axes, state: xr.Dataset, rate: xr.DataArray, label: str | None) -> FloatArray:
+def _draw_background(ax: Axes, state: xr.Dataset) -> FloatArray:
+    """A dot at each W∞."""
+    background = rates(state).background_mortality.sel(group=state.group)
+    values = background.sel(w=state.w_inf.reset_coords(drop=True), method="nearest").values
+    if values.any():
+        colours = [style["color"] for style in group_styles(state)]
+        size = np.clip(500 / values.size, 6, 22)
+        ax.scatter(state.w_inf.values, positive(values), size, colours, zorder=3)
+        ax.scatter([], [], 22, "0.4", label="Background")
+    return values
+
+
+def _draw_rate(ax: Axes, state: xr.Dataset, rate: xr.DataArray, label: str) -> FloatArray:
     """One black line if all groups share the rate, or else one for each."""
     rows = _while_alive(state, rate)
     if _differs(rate):
@@ -136,10 +173,10 @@ def _while_alive(state: xr.Dataset, rate: xr.DataArray) -> FloatArray:
     return rate.where(lives).transpose("group", "w").values
 
 
-def _by_weight(ax: Axes, state: xr.Dataset, label: str, key: bool, columns: int) -> Axes:
+def _by_weight(ax: Axes, state: xr.Dataset, label: str, key: bool) -> Axes:
     log_x_axis(ax, state.w.values, WEIGHT_LABEL)
     ax.set_ylabel(label)
-    add_legend(ax, loc="upper right", ncols=columns)
+    add_legend(ax, loc="upper right", ncols=2)
     if key:
         add_key(state, ax)
     return ax

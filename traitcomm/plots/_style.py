@@ -3,9 +3,10 @@
 import itertools
 import string
 import textwrap
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -98,4 +99,11 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     """Write a figure in the format that its suffix names."""
     check_figure_path(path)
     with replacing(path) as temporary:
-        figure.savefig(temporary, format=Path(path).suffix.lower()[1:], dpi=_DOTS_PER_INCH)
+        render(figure, temporary, Path(path).suffix.lower()[1:], _DOTS_PER_INCH)
+
+
+def render(figure: Figure, target: PathLike | IO[bytes], suffix: str, dots_per_inch: int) -> None:
+    with warnings.catch_warnings():
+        # `find_fonts` has said so once, where matplotlib would for each letter.
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not")
+        figure.savefig(target, format=suffix, dpi=dots_per_inch)

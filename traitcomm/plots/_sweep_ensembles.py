@@ -17,11 +17,15 @@ from traitcomm._studies.sweep.reading import (
     sampled_keys,
 )
 from traitcomm.plots._axes import add_legend
-from traitcomm.plots._style import CATEGORY_COLOURS, literal, ordered_colours, prepared
+from traitcomm.plots._captions import panel
+from traitcomm.plots._groups import case_colours
+from traitcomm.plots._style import CATEGORY_COLOURS, literal, prepared
 from traitcomm.plots._sweep_axes import (
     Label,
     axis_label,
+    is_number,
     key_axis,
+    key_label,
     needed_dims,
     picked,
 )
@@ -30,6 +34,10 @@ _SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _MOST_CURVES = 10
 
 
+@panel(
+    "{y} through time. Of samples or replicates, the median, with bands for the middle "
+    "90%[50%|and 50%]."
+)
 def quantiles(
     result: xr.Dataset,
     variable: str = "biomass",
@@ -51,17 +59,19 @@ def quantiles(
         (dim,) = dims
         count = min(values.sizes[dim], _MOST_CURVES)
         shown = np.linspace(0, values.sizes[dim] - 1, count).round().astype(int)
-        colours = CATEGORY_COLOURS if count <= 3 else ordered_colours(count)
+        colours = case_colours(count, ordered=is_number(values[dim]))
         for position, colour in zip(shown, colours, strict=False):
             band = ensemble_band(values.isel({dim: position})).dropna("time")
             label = literal(f"{cell_text(values[dim][position]):.30}")
             ax.plot(band.time, band[1], color=colour, linewidth=1.2, label=label)
             if ensemble_dims(result):
                 ax.fill_between(band.time, band[0], band[2], color=colour, alpha=0.2, linewidth=0)
-        add_legend(ax, title=literal(dim), loc="center left", bbox_to_anchor=(1, 0.5))
+        add_legend(
+            ax, title=key_label(values[dim], short=True), loc="center left", bbox_to_anchor=(1, 0.5)
+        )
     else:
         band, colour = ensemble_band(values, _SHARES), CATEGORY_COLOURS[0]
-        ax.plot(band.time, band[2], color=colour, linewidth=1.2, label="median")
+        ax.plot(band.time, band[2], color=colour, linewidth=1.2, label="Median")
         for inner, alpha, label in ((1, 0.35, "50%"), (0, 0.15, "90%")):
             low, high = band[inner], band[-1 - inner]
             ax.fill_between(band.time, low, high, color=colour, alpha=alpha, lw=0, label=label)
@@ -71,6 +81,7 @@ def quantiles(
     return ax
 
 
+@panel("{y} at the end of each member, against {x}.")
 def sweep_scatter(
     result: xr.Dataset,
     key: str,
@@ -94,6 +105,7 @@ def sweep_scatter(
     return ax
 
 
+@panel("How {x} at the end is spread over the members.")
 def sweep_histogram(
     result: xr.Dataset,
     variable: str = "biomass",
@@ -110,10 +122,11 @@ def sweep_histogram(
     ax.hist(last[np.isfinite(last)], "sturges", color=CATEGORY_COLOURS[0], edgecolor="white")
     ax.locator_params(axis="x", nbins=5)
     ax.locator_params(axis="y", integer=True)
-    ax.set(xlabel=axis_label(values), ylabel="Members")
+    ax.set(xlabel=axis_label(values), ylabel="Number of members")
     return ax
 
 
+@panel("Sobol indices, with standard errors: the {x} that each key explains.")
 def sobol_bars(
     result: xr.Dataset,
     variable: str = "biomass",

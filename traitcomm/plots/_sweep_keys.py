@@ -20,6 +20,7 @@ from traitcomm._studies.sweep.reading import at_end, ensemble_band, ensemble_dim
 from traitcomm._studies.sweep.reliability import doubtful
 from traitcomm._studies.tasks.outcome import OK
 from traitcomm.plots._axes import W_INF_LABEL, add_legend, log_y_axis, positive
+from traitcomm.plots._captions import panel
 from traitcomm.plots._groups import add_key, group_styles, shortened
 from traitcomm.plots._style import CATEGORY_COLOURS, THEORY_LINE, prepared
 from traitcomm.plots._sweep_axes import (
@@ -41,6 +42,10 @@ _DECADES_SHOWN = 6
 _MOST_MARKED = 25
 
 
+@panel(
+    "{y} in the last state, against {x}. [Groups lost|Open points have lost groups, so their "
+    "exponents describe only the rest.]"
+)
 def sweep_lines(
     result: xr.Dataset, variable: str = "biomass", *, total: bool = False, ax: Axes | None = None
 ) -> Axes:
@@ -104,6 +109,10 @@ def _mark_sheldon(
     return lost
 
 
+@panel(
+    "The quantity on the colour bar, in the last state, over both swept keys. [Unstable|Crosses "
+    "mark unstable equilibria.] [Not settled|Crosses mark runs that had not settled.]"
+)
 def sweep_map(
     result: xr.Dataset,
     variable: str = "coexisting",
@@ -119,7 +128,8 @@ def sweep_map(
     median = in_order(median, [across, up]).transpose(up, across)
     ax = prepared(ax)
     x, y = key_axis(ax, median[across]), key_axis(ax, median[up], "y")
-    style: dict[str, Any] = {"cmap": "viridis"}
+    scale = "YlOrBr" if "catch" in variable else "YlGnBu" if values.units == "g m-3" else "RdPu"
+    style: dict[str, Any] = {"cmap": scale}
     ticks = None
     if variable in ("coexisting", "stable") and median.notnull().any():
         counts = np.arange(math.floor(median.min()), math.ceil(median.max()) + 2) - 0.5
@@ -132,12 +142,13 @@ def sweep_map(
     marked = in_order(doubtful(result).any(ensemble_dims(result)), [across, up])
     if marked.any():
         columns, rows = np.nonzero(marked.transpose(across, up).values)
-        name = "unstable" if "stable" in result else "not settled"
-        ax.plot(x[columns], y[rows], "x", color=CATEGORY_COLOURS[1], markersize=4, label=name)
+        name = "Unstable" if "stable" in result else "Not settled"
+        ax.plot(x[columns], y[rows], "X", color="black", mec="white", mew=0.5, ms=6, label=name)
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)
     return ax
 
 
+@panel("The groups that last (light) and that are lost (dark), against {x}.")
 def coexistence(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Which groups are excluded along the one swept key. An ensemble shades by its share."""
     (dim,) = needed_dims(result, 1)

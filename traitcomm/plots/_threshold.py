@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from traitcomm._studies.threshold_summary import with_error
 from traitcomm.plots._axes import add_legend
+from traitcomm.plots._captions import panel
 from traitcomm.plots._figures import compose
 from traitcomm.plots._groups import short_labels
 from traitcomm.plots._profiles import draw_profiles
@@ -19,6 +20,9 @@ def figure(result: xr.Dataset) -> Figure:
     return compose(result, titled(result, "steady states"), [_scan, threshold])
 
 
+@panel(
+    "The spawning stock biomass of the first group to be lost. Vertical lines mark the threshold."
+)
 def threshold(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """The SSB of the first group to be lost, with the threshold on this grid and on fine ones."""
     check_kind(result, "threshold")
@@ -40,6 +44,10 @@ def threshold(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@panel(
+    "Spawning stock biomass of each group at equilibrium, for each value scanned. [Lost|Triangles "
+    "mark lost groups.]"
+)
 def _scan(result: xr.Dataset, ax: Axes) -> Axes:
     scan = result.isel(value=result.scanned.values)
     return draw_profiles(prepared(ax), scan.ssb, scan.excluded, "value")

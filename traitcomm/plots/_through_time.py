@@ -13,26 +13,29 @@ from traitcomm._results.reopen import check_community
 from traitcomm._studies.indicators import DESCRIPTIONS, indicators
 from traitcomm._studies.recovery import is_forced
 from traitcomm.plots._axes import add_legend, log_y_axis, positive, with_units
-from traitcomm.plots._groups import add_key, group_styles, is_named, shortened
+from traitcomm.plots._captions import panel
+from traitcomm.plots._groups import add_key, draw_groups, shortened
 from traitcomm.plots._style import prepared
 from traitcomm.plots._sweep_axes import axis_label
 
 _DRIVERS = {"effort": "Fishing effort", "temperature": "Temperature"}
 _DASHES = ("-", "--", ":", "-.")
-_MOST_LINES = 9
 _MOST_STEPS = 200  # beyond which a staircase looks like a line
 
 
+@panel("{y} through the run: of the groups in colour[All fish|and of all fish in black].")
 def biomass(result: xr.Dataset, *, key: bool = True, ax: Axes | None = None) -> Axes:
     """The biomass of all fish and of each group through a run; of many groups, nine."""
     return _through_time(result, "biomass", "Biomass", key, ax)
 
 
+@panel("{y} through the run: of the groups in colour[All fish|and of all fish in black].")
 def catch_rate(result: xr.Dataset, *, key: bool = True, ax: Axes | None = None) -> Axes:
     """The catch rate of all fish and of each group through a run; of many groups, nine."""
     return _through_time(result, "catch_rate", "Catch rate", key, ax)
 
 
+@panel("{y} at the saved times of the run.")
 def driver(result: xr.Dataset, name: str = "effort", *, ax: Axes | None = None) -> Axes:
     """The `effort` of each gear, or the `temperature`, at the saved times of a run."""
     if name not in _DRIVERS:
@@ -45,6 +48,7 @@ def driver(result: xr.Dataset, name: str = "effort", *, ax: Axes | None = None) 
     return ax
 
 
+@panel("{y} through the run.")
 def indicator(result: xr.Dataset, name: str = "mean_w_inf", *, ax: Axes | None = None) -> Axes:
     """One of the `indicators` through a run."""
     if name not in DESCRIPTIONS:
@@ -62,18 +66,18 @@ def changing_drivers(result: xr.Dataset) -> list[str]:
 
 
 def draw_driver(ax: Axes, values: xr.DataArray, style: dict[str, Any]) -> None:
-    """One community's temperature, or each gear's effort. More gears than dashes are summed up."""
+    """Each realm's temperature, or each gear's effort. More of them than dashes are summed up."""
     name, own = str(values.name), style.get("label")
     ax.set_ylabel(with_units(_DRIVERS[name], values.attrs["units"]))
     values = values.dropna("time", how="all")
     lines = {"": values}
-    if "gear" in values.dims:
-        values = values.dropna("gear", how="all")
-        lines = {shortened(str(gear)): values.sel(gear=gear) for gear in values.gear.values}
+    for dim in {"gear", "realm"} & set(values.dims):
+        values = values.dropna(dim, how="all")
+        lines = {shortened(str(one)): values.sel({dim: one}) for one in values[dim].values}
         if len(lines) > len(_DASHES):
-            lines = {f"Mean of {len(lines)} gears": values.mean("gear")}
-            band = values.time, values.min("gear"), values.max("gear")
-            label = None if own else "Range of the gears"
+            lines = {f"Mean of {len(lines)} {dim}s": values.mean(dim)}
+            band = values.time, values.min(dim), values.max(dim)
+            label = None if own else f"Range of the {dim}s"
             ax.fill_between(*band, step="post", color=style["color"], alpha=0.15, lw=0, label=label)
     steps = "steps-post" if values.time.size <= _MOST_STEPS else "default"
     for (gear, line), dash in zip(lines.items(), itertools.cycle(_DASHES)):
@@ -89,15 +93,8 @@ def draw_series(
     ax: Axes, result: xr.Dataset, by_group: xr.DataArray, total: xr.DataArray
 ) -> FloatArray:
     """The total, and each group, or some spread over W∞. Give the groups' rows that are drawn."""
-    rows, styles = by_group.transpose("group", "time").values, group_styles(result)
-    chosen = np.arange(len(rows))
-    if len(rows) > _MOST_LINES and not is_named(result):
-        by_size = np.argsort(result.w_inf.values)
-        chosen = by_size[np.linspace(0, len(rows) - 1, _MOST_LINES).round().astype(int)]
-        styles = [style | {"linewidth": 1.2} for style in styles]
-        ax.plot([], [], color="0.5", linewidth=1.2, label=f"{chosen.size} of {len(rows)} groups")
-    for group in chosen:
-        ax.plot(by_group.time.values, positive(rows[group]), **styles[group])
+    rows = by_group.transpose("group", "time").values
+    chosen = draw_groups(ax, result, by_group.time.values, positive(rows))
     if len(rows) > 1:
         ax.plot(total.time.values, positive(total), color="black", linewidth=1.8, label="All fish")
     return rows[chosen]

@@ -29,7 +29,7 @@ from traitcomm._solve.motion import (
 )
 from traitcomm._solve.steady.equilibrium import solve_steady
 from traitcomm._solve.steady.stability import leading_eigenvalues
-from traitcomm._studies.presence import excluded_groups
+from traitcomm._studies.presence import FALLING, FEW_SPARE_EGGS, excluded_groups
 from traitcomm._studies.recovery import is_forced
 
 _RECENT_YEARS = 10.0  # within which a change in forcing explains why a run still moves
@@ -123,16 +123,36 @@ def _of_run(at: Placed) -> list[str]:
     if timed := extensions_using(at.model, at.schedule, "time"):
         return [f"The extension {timed[0]} depends on time, so whether this lasts is not judged."]
     dt, engine, present = at.scenario.run.dt, at.engine(), ~excluded_groups(at.labelled)
-    if not (moving := _moving(at.labelled, drift(engine, dt))):
+    rates = drift(engine, dt)
+    if not (moving := _moving(at.labelled, rates)):
         # A run that starts on an equilibrium stays there, whether or not it is stable.
         return _of_equilibrium(at) if at.scenario.run.initial == "steady" else []
+    losses = _coming_losses(at, rates, present)
     if _forced_lately(at):
-        return [f"{moving}, after recent changes in effort or forcing."]
+        return [f"{moving}, after recent changes in effort or forcing.{losses}"]
     years = min(FOLLOWED_YEARS, affordable_years(engine, dt))
     swing = lasting_swing(*followed(engine, dt, years), present)
     if swing and (note := _of_cycle(at, swing, present)):
         return [note]
-    return [f"{moving}. Run for longer, or solve for the steady state."]
+    return [f"{moving}.{losses} Run for longer, or solve for the steady state."]
+
+
+def _coming_losses(at: Placed, rates: FloatArray, present: BoolArray) -> str:
+    """A sentence on the groups that this state still has, but its stable equilibrium lacks."""
+    if not (present & (rates < -FALLING) & (at.labelled.r0.values < FEW_SPARE_EGGS)).any():
+        return ""
+    try:
+        nearest = solve_steady(dataclasses.replace(at.model, start=at.state), at.schedule)
+        going = present & nearest.excluded
+        if not going.any() or (leading_eigenvalues(nearest, 1).real >= 0).any():
+            return ""
+    except TraitcommError:
+        return ""
+    names = listed(np.array(group_labels(at.labelled))[going].tolist())
+    return (
+        f" MORE WILL BE LOST: {(~present).sum()} of {present.size} groups gone so far, but "
+        f"{nearest.excluded.sum()} at equilibrium. Still to go: {names}."
+    )
 
 
 def _of_cycle(at: Placed, swing: Swing, present: BoolArray) -> str | None:

@@ -17,12 +17,9 @@ from traitcomm._solve.engine import Engine
 from traitcomm._solve.steady.equilibrium import solve_steady
 from traitcomm._solve.steady.stability import leading_eigenvalues
 from traitcomm._solve.stepping import Record, integrate
-from traitcomm._studies.presence import dying_out
+from traitcomm._studies.presence import FALLING, FEW_SPARE_EGGS, dying_out
 
 NEEDED = ("abundance", "resource", "egg_production", "recruitment")
-# A group that is on its way out has lost its surplus of eggs, and falls faster than this a year.
-_FEW_SPARE_EGGS = 1.2
-_FALLING = 1e-6
 _YEARS_MORE = 2000
 
 
@@ -32,8 +29,8 @@ def bound_to_be_lost(scenario: Scenario, engine: Engine, record: Record) -> Bool
     biomass, r0, lost = _last_state(model, record)
     years = ((line.steps - 1) % line.steps_per_save + 1) * line.dt
     before = record["abundance"][-2] @ (model.grid.w * model.grid.dw)
-    falling = biomass < before * (1 - _FALLING * years)
-    in_doubt = np.where(lost, biomass > before, falling & (r0 < _FEW_SPARE_EGGS))
+    falling = biomass < before * (1 - FALLING * years)
+    in_doubt = np.where(lost, biomass > before, falling & (r0 < FEW_SPARE_EGGS))
     # Under noise, seasons or a harvest rule there is no equilibrium to ask.
     restless = scenario.noise.sigma or engine.schedule.harvest is not None
     if not in_doubt.any() or restless or has_seasons(scenario):

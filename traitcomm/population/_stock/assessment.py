@@ -45,7 +45,12 @@ def compare_kinds(w_inf: ArrayLike | None = None, **keys: Any) -> xr.Dataset:
         w_inf = np.geomspace(1, 1e6, 25)
     kinds = get_args(Kind)
     groups = [stocks_from({"w_inf": w_inf, **keys, "kind": kind}).members for kind in kinds]
-    both = assess(Stocks([member for group in groups for member in group]))
+    stocks = Stocks([member for group in groups for member in group])
+    both = assess(stocks)
+    efficient = _in_batches(
+        stocks, lambda life: key_figures(replace(life, eps_r=np.ones_like(life.eps_r)))
+    )
+    both.update({f"{name}_efficient": ("w_inf", efficient[name]) for name in ("r0", "growth_rate")})
     count = len(groups[0])
     halves = (both.isel(w_inf=slice(start, start + count)) for start in (0, count))
     result = xr.concat([half.drop_vars("kind") for half in halves], "kind")

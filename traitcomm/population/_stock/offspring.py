@@ -16,7 +16,7 @@ from traitcomm._scenario.strict import Strict, validate
 from traitcomm.population._labels import labelled
 from traitcomm.population._stock.arguments import stocks_from
 from traitcomm.population._stock.assessment import stock_provenance
-from traitcomm.population._stock.schema import TELEOST_EGG, Weight
+from traitcomm.population._stock.schema import TELEOST_EGG, Stock, Weight
 from traitcomm.population._stock.variables import OFFSPRING_LABELS
 
 # This puts the thresholds between the two strategies where the book reports them.
@@ -117,6 +117,17 @@ def offspring_size(
         result.attrs["comment"] = _RECONSTRUCTED
     result.attrs["scenario"] = json.dumps(json.loads(result.attrs["scenario"]) | given)
     return labelled(stocks.arrange(result), OFFSPRING_LABELS)
+
+
+def size_by_efficiency(one: xr.Dataset, eps_r: FloatArray) -> tuple[FloatArray, float]:
+    """The proportional strategy of one stock at each εR where it exists, and the stock's own εR."""
+    given = json.loads(one.attrs["scenario"])
+    every = (Stock.model_validate(member).traits() for member in given["stocks"])
+    own = next(traits for traits in every if traits["w_inf"] == one.w_inf.item())
+    contests = (_Contest(own["w_inf"], own["a"], own["n"], e * own["eps_egg"], 0.0) for e in eps_r)
+    sizes = np.array([contest.proportional_size() for contest in contests])
+    least = max(given["first_phase"] or 0.0, given["smallest_egg"])
+    return np.where(sizes > least, sizes, np.nan), own["eps_r"]
 
 
 def _strategies(contest: _Contest, smallest_egg: float) -> xr.Dataset:

@@ -37,6 +37,8 @@ STOCK_LABELS: Labels = {
     "growth_rate": ("year-1", "unfished population growth rate"),
     "growth_rate_fished": ("year-1", "population growth rate at the given effort"),
     "growth_rate_approximate": ("year-1", "approximate unfished population growth rate"),
+    "r0_efficient": ("1", "unfished lifetime recruits per recruit if εR were 1"),
+    "growth_rate_efficient": ("year-1", "unfished population growth rate if εR were 1"),
     "f_msy": ("year-1", "fishing mortality of maximum sustainable yield"),
     "f_max": ("year-1", "fishing mortality of maximum yield per recruit"),
     "f_lim": ("year-1", "fishing mortality that halves recruitment from its maximum"),
