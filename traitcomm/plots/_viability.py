@@ -106,7 +106,8 @@ def viability_by_key(
         marker = "osD^v"[number % 5] if line.size <= 25 else ""
         ax.plot(result[across], line, marker=marker, ms=5, mfc="none", **style)
         if limits:
-            ax.fill_between(result[across], *limits, color=style["color"], alpha=0.2, linewidth=0)
+            low, high = limits
+            ax.fill_between(result[across], low, high, color=style["color"], alpha=0.2, lw=0)
     if len(names) > 1:
         ax.fill_between([], [], label="95% limits", **_BAND)
         ax.set_ylim(0, min(ax.get_ylim()[1], 1.02))
