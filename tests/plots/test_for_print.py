@@ -8,6 +8,7 @@ import pytest
 from communities import community
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from scipy.integrate import solve_ivp
 
 import traitcomm as tc
 from traitcomm import plots
@@ -27,10 +28,20 @@ def line(ax, label):
     return np.array(found.get_data(), dtype=float)
 
 
+def integrated_r0(w_inf):
+    def change(ln_w, state):
+        w = np.exp(ln_w)
+        to_eggs = (w / w_inf) ** 0.25 / (1 + (w / (0.28 * w_inf)) ** -5)
+        return np.array([-0.4333, to_eggs * w * np.exp(state[0])]) / (1 - to_eggs)
+
+    span = np.log([1e-3, w_inf * (1 - 1e-9)])
+    return 0.03 * 0.22 / 1e-3 * solve_ivp(change, span, [0, 0], rtol=1e-7).y[1, -1]
+
+
 def test_the_r0_theory_is_that_of_biphasic_growth():
     w_inf, r0 = np.log(line(drawn(plots.r0, community("unfished")), "Theory"))
     at = np.exp(np.interp(np.log([10, 1e3, 1e5]), w_inf, r0))
-    np.testing.assert_allclose(at, [2.15, 30.1, 421], rtol=0.01)
+    np.testing.assert_allclose(at, [integrated_r0(w) for w in (10, 1e3, 1e5)], rtol=1e-3)
 
 
 def test_background_mortality_is_a_dot_at_each_w_inf():

@@ -1,6 +1,7 @@
 """A fit: its series over the data, what it misses, and what the data have taught."""
 
 import json
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -131,7 +132,7 @@ def figure(result: xr.Dataset) -> Figure:
     rows = -(-series.size // columns[0]), -(-keys.size // columns[1])
     heights = (2.6 * rows[0] + 0.4, 1.4 + 0.19 * series.size, 1.4 * rows[1] + 0.5)
     whole = Figure(figsize=(12, sum(heights) + 0.6), layout="constrained")
-    whole.suptitle(literal(f"{result.attrs.get('title', ''):.120}"))
+    whole.suptitle(literal(textwrap.shorten(result.attrs.get("title", ""), 120)))
     top, middle, bottom = whole.subfigures(3, height_ratios=heights, squeeze=False).flat
     for part, draw, names, shape, count in (
         (top, fit_series, series, (rows[0], columns[0]), result.sizes["series"]),

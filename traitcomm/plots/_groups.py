@@ -89,7 +89,7 @@ def add_key(result: xr.Dataset, beside: Axes | Figure, axes: Sequence[Axes] = ()
     """Say which line is which group, to the right of one panel or of a figure's `axes`."""
     if not is_named(result):
         target = list(axes) if isinstance(beside, Figure) else [beside]
-        shrink = 0.5 if len(axes) > 2 else 1.0
+        shrink = 0.5 if len(axes) > 3 else 1.0
         beside.figure.colorbar(
             _scale(result), ax=target, label=W_INF_LABEL, shrink=shrink, aspect=30
         )

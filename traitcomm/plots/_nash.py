@@ -48,8 +48,8 @@ def nash_efforts(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     )
     ax.set_xticks(x, names, **slant)
     ax.set(xlim=(-0.5, x.size - 0.5), ylabel=with_units("Fishing effort", "year-1"))
-    ax.set_ylim(0, 1.3 * ax.get_ylim()[1])
-    add_legend(ax, loc="upper left", ncols=2)
+    ax.set_ylim(bottom=0)
+    add_legend(ax, loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
     return ax
 
 
@@ -64,7 +64,7 @@ def nash_yields(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     ax.axvline(1, label="Nash point" if result.found else "Last effort tried", **THEORY_LINE)
     ax.set(
         xlabel="Factor on the gear's own effort",
-        ylabel="Yield, relative to that at factor 1",
+        ylabel="Relative yield",
         xlim=(0, 2),
     )
     ax.set_ylim(bottom=0)

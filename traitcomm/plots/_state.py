@@ -28,7 +28,7 @@ from traitcomm.plots._axes import (
     with_units,
 )
 from traitcomm.plots._captions import panel
-from traitcomm.plots._groups import add_key, draw_groups, group_styles
+from traitcomm.plots._groups import add_key, draw_groups, group_axis, group_styles, is_named
 from traitcomm.plots._style import THEORY_LINE, prepared
 from traitcomm.population._stock.theory import theory_r0
 
@@ -114,23 +114,27 @@ def mortality(
 def r0(
     result: xr.Dataset, time: float | None = None, *, key: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """Eggs per recruit against W∞. An open circle is an excluded group."""
+    """Eggs per recruit against W∞, or by species. An open circle is an excluded group."""
     state, ax = state_at(result, time), prepared(ax)
     w_inf, values, excluded = state.w_inf.values, state.r0.values, excluded_groups(state)
     ax.axhline(1, color="0.7", linewidth=0.8, zorder=0, label="Replacement")
     colours = [style["color"] for style in group_styles(state)]
     faces = ["white" if lost else colour for lost, colour in zip(excluded, colours, strict=True)]
     size = np.clip(900 / w_inf.size, 8, 36)
-    ax.scatter(w_inf, positive(values), size, faces, edgecolors=colours, zorder=3)
+    # Where species share a colour, their dots go by name.
+    by_name = is_named(state) and len(set(colours)) < len(colours)
+    x = group_axis(ax, state)[0] if by_name else w_inf
+    ax.scatter(x, positive(values), size, faces, edgecolors=colours, zorder=3)
     if (excluded & (values > 0)).any():
         ax.scatter([], [], 30, "white", edgecolors="0.25", label="Excluded")
     shown = [values, np.ones(1)]
-    if theory := analytic_community(state):
+    if (theory := analytic_community(state)) and not by_name:
         span = np.geomspace(w_inf.min() / 1.5, w_inf.max() * 1.5)
         shown.append(theory_r0(theory, span))
         ax.plot(span, shown[-1], label="Theory", **THEORY_LINE)
     log_y_axis(ax, np.concatenate(shown), decades=12, headroom=2)
-    log_x_axis(ax, w_inf, W_INF_LABEL, margin=2)
+    if not by_name:
+        log_x_axis(ax, w_inf, W_INF_LABEL, margin=2)
     ax.set_ylabel("Eggs per recruit $R_0$")
     add_legend(ax, loc="upper left")
     if key:

@@ -78,7 +78,7 @@ def key_label(coordinate: xr.DataArray, short: bool = False) -> str:
 def key_axis(ax: Axes, coordinate: xr.DataArray, side: Literal["x", "y"] = "x") -> FloatArray:
     """Label and scale one axis for a key, and give the position of each of its values."""
     axis, values = (ax.xaxis if side == "x" else ax.yaxis), coordinate.values
-    axis.set_label_text(key_label(coordinate))
+    axis.set_label_text("" if coordinate.name == "case" else key_label(coordinate))
     if not is_number(coordinate):
         slanted = side == "x" and sum(map(len, values)) > 40
         style: dict[str, Any] = {"rotation": 30, "ha": "right"} if slanted else {}

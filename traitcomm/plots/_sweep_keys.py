@@ -122,7 +122,8 @@ def sweep_map(
     ax: Axes | None = None,
 ) -> Axes:
     """A variable over the two swept keys: its total, or that of one `group` or `gear`."""
-    across, up = needed_dims(result, 2)
+    # Names read best down the side.
+    across, up = sorted(needed_dims(result, 2), key=lambda dim: not is_number(result[dim]))
     values = picked(result, variable, group, gear)
     median = ensemble_band(at_end(values).astype(float), (0.5,)).squeeze("quantile")
     median = in_order(median, [across, up]).transpose(up, across)

@@ -44,7 +44,8 @@ def driver(result: xr.Dataset, name: str = "effort", *, ax: Axes | None = None) 
     ax = prepared(ax)
     draw_driver(ax, result[name], {"color": "0.2"})
     time_axis(ax, result.time.values)
-    add_legend(ax, ncols=1 + result.sizes.get("gear", 0) // 5)
+    ax.set_ymargin(0.1)
+    add_legend(ax, loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
     return ax
 
 

@@ -120,6 +120,7 @@ def _efforts_text(efforts: dict[str, Any]) -> str:
         return "No fishing"
     texts = []
     for gear, values in efforts.items():
-        least, most = f"{np.min(values):.4g}", f"{np.max(values):.4g}"
-        texts.append(f"{gear} {least}" if least == most else f"{gear} from {least} to {most}")
+        extremes = sorted((np.argmin(values), np.argmax(values)))
+        first, last = (f"{np.ravel(values)[place]:.4g}" for place in extremes)
+        texts.append(f"{gear} {first}" if first == last else f"{gear} from {first} to {last}")
     return f"Effort: {listed(texts, _MOST_GEARS)}"
