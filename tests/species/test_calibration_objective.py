@@ -9,6 +9,7 @@ import pytest
 from webs import invented_web
 
 import traitcomm as tc
+from traitcomm._studies.calibration.point import Point
 
 
 def table(text):
@@ -117,3 +118,11 @@ def test_progress_moves_on_from_the_start_and_never_back():
     seen = []
     tc.calibrate("food-web", progress=lambda done, total: seen.append(done / total))
     assert seen == sorted(seen) and seen[0] < 0.05 and len(set(seen)) > 50 and seen[-1] <= 1
+
+
+def test_a_large_web_is_fitted_without_a_solve_for_each_species(monkeypatch):
+    monkeypatch.setattr(Point, "slopes", None)
+    names, w_inf = [f"S{number}" for number in range(60)], np.geomspace(30, 3e4, 60)
+    species = pd.DataFrame({"species": names, "w_inf": w_inf, "biomass_observed": 1.0})
+    result = tc.calibrate(web(species, {"grid.cells": 40}))
+    np.testing.assert_allclose(result.biomass, 1.0, rtol=1e-7)

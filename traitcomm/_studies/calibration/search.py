@@ -1,10 +1,11 @@
 """Least squares on the logarithms of the misses, with recruitment held: exact where it can be."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import NoConvergence, broyden1, least_squares
 
 from traitcomm._arrays import BoolArray, FloatArray
 from traitcomm._studies.calibration.point import HOPELESS, Point
@@ -21,6 +22,7 @@ _NEAR_ENOUGH = 0.3  # a miss
 _FIRST_STEP = 12.0
 _LONGEST_STEP = 2.0
 _DAMPING = 0.7
+_MANY_SPECIES = 50
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,30 @@ def first_point(problem: Problem, scale: float) -> Point:
             longest /= 2
         else:
             point, longest = moved, min(longest, _LONGEST_STEP)
-    return point
+    is_square = problem.fitted.sum() == problem.free.sum() == np.count_nonzero(problem.weights)
+    return _without_slopes(point) if is_square and problem.count > _MANY_SPECIES else point
+
+
+def _without_slopes(start: Point) -> Point:
+    """Broyden's method, for one target a species. Slopes would cost a linear solve for each."""
+    problem, best = start.problem, start
+
+    def misses(recruits: FloatArray) -> FloatArray:
+        nonlocal best
+        x = start.x.copy()
+        x[: problem.count][problem.fitted] = recruits
+        point = best.moved_to(x) if np.abs(x - best.x).max() < _LONGEST_STEP else None
+        if point is None:
+            raise NoConvergence
+        best = min(best, point, key=lambda found: found.cost)
+        return _by_species(problem, point.misses)[problem.fitted]
+
+    with suppress(NoConvergence):
+        recruits = start.x[: problem.count][problem.fitted]
+        broyden1(
+            misses, recruits, alpha=-1.0, maxiter=_MAX_TRIALS, f_tol=_EXACT / 2, line_search=None
+        )
+    return best
 
 
 def _by_species(problem: Problem, values: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from traitcomm._errors import InputError, NumericalError, naming, warn
+from traitcomm._errors import InputError, NumericalError, each_warning_once, naming, warn
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.dataset import attributes
 from traitcomm._results.steady import equilibrium_of, steady_dataset
@@ -41,8 +41,7 @@ _UNITS = {
 }
 _HOPELESS_EREPRO = 100.0
 _SHORT_OF_EGGS = 0.02  # recruitment as a share of R_max
-# Pieces of work in a usual search: some in all, and some for each species.
-_USUAL_WORK, _USUAL_WORK_EACH = 200, 5
+_USUAL_WORK = 400  # steps of Newton's method and the like
 _ROUNDING = 1e-6  # in the sum of squares of a state that is solved afresh
 
 
@@ -54,6 +53,7 @@ class _Outcome(NamedTuple):
     equilibrium: Equilibrium
 
 
+@each_warning_once()
 def calibrate(
     scenario: ScenarioSource,
     *,
@@ -86,7 +86,7 @@ def calibrate(
         )
     choosing, searching, checking = parts(progress, bool(scenario.grid.tolerance), 9, 1)
     scenario, accuracy = within_tolerance(scenario, steady=True, progress=choosing)
-    tick = open_ended(searching, _USUAL_WORK + _USUAL_WORK_EACH * scenario._group_count)
+    tick = open_ended(searching, _USUAL_WORK)
     problem = Problem(scenario, scenario.calibration or Calibration(), tick)
     with naming(f"{scenario.name}: while calibrating"):
         _, found, changes, fitted, equilibrium = _best_outcome(problem)
