@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from traitcomm._errors import InputError
 from traitcomm._files.names import loose
 from traitcomm._results.variables import described
+from traitcomm._scenario.key_meaning import meaning
 from traitcomm._scenario.keys import split_key
 from traitcomm._scenario.sweep import SweepSection
 from traitcomm._scenario.sweep_values import Range
@@ -24,15 +25,6 @@ MAX_AXES = 16
 REPLICATE_KEY = "noise.replicate"
 # The unit interval's ends would be infinite under an uncut normal distribution.
 _EDGE = 1e-12
-# How the descriptions of scenario keys spell units, and how UDUNITS does.
-_UNITS = {
-    "g": "g",
-    "cm": "cm",
-    "year": "year",
-    "1/year": "year-1",
-    "°C": "degC",
-    "1/m³/year": "m-3 year-1",
-}
 
 
 @dataclass(frozen=True)
@@ -167,9 +159,8 @@ def short_names(keys: Sequence[str], taken: Collection[str]) -> dict[str, str]:
 
 
 def key_coordinate(scenario: BaseModel, key: str, dim: str, values: Sequence[Any]) -> xr.Variable:
-    description = _description(scenario, key)
-    units = (_UNITS[text] for text in re.findall(r"\(([^()]*)\)", description) if text in _UNITS)
-    coordinate = described(dim, _labels(values), key, next(units, "1"))
+    description, units = meaning(scenario, key)
+    coordinate = described(dim, _labels(values), key, units)
     if description:
         coordinate.attrs["description"] = description
     return coordinate
@@ -192,20 +183,3 @@ def _text(value: Any) -> str:
     if value is None:
         return "default"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def _description(scenario: BaseModel, key: str) -> str:
-    """What the schema says of the innermost section key on this path."""
-    holder: Any = scenario
-    description = ""
-    for part in map(str.casefold, split_key(key)):
-        if isinstance(holder, BaseModel):
-            known = type(holder).model_fields
-            name = next((n for n, f in known.items() if (f.alias or n).casefold() == part), None)
-            if name is None:
-                return ""
-            holder, description = getattr(holder, name), known[name].description or ""
-        elif isinstance(holder, dict) and not all(isinstance(year, float) for year in holder):
-            holder = next((item for name, item in holder.items() if name.casefold() == part), None)
-            description = ""
-    return description
