@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 
 class TraitcommError(Exception):
@@ -29,7 +29,7 @@ class InputWarning(UserWarning):
 class _Hearing:
     earlier: frozenset[str]
     topics: set[str] | None  # None for silence
-    messages: set[str] = field(default_factory=set)
+    messages: set[str]  # shared with the hearings around and inside this one
 
 
 _hearing: ContextVar[_Hearing | None] = ContextVar("hearing", default=None)
@@ -51,7 +51,8 @@ def warning_once(topics: set[str] | None) -> Iterator[None]:
     """Leave out warnings on `topics` that have been raised before, and add the new ones to them."""
     outer = _hearing.get()
     is_silent = outer is not None and outer.topics is None
-    token = _hearing.set(outer if is_silent else _Hearing(frozenset(topics or ()), topics))
+    said = outer.messages if outer else set()
+    token = _hearing.set(outer if is_silent else _Hearing(frozenset(topics or ()), topics, said))
     try:
         yield
     finally:
@@ -60,6 +61,7 @@ def warning_once(topics: set[str] | None) -> Iterator[None]:
 
 @contextmanager
 def each_warning_once() -> Iterator[None]:
+    """Also a decorator, for a study that builds one Model after another."""
     with warning_once(set()):
         yield
 

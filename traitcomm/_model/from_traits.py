@@ -6,7 +6,7 @@ import numpy as np
 
 from traitcomm._arrays import FloatArray
 from traitcomm._biology import growth, theory
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, warn
 from traitcomm._model.differences import with_differences
 from traitcomm._model.grid import Grid, cells_to_reach, check_grid_size
 from traitcomm._model.model import (
@@ -218,7 +218,14 @@ def _selectivity(gear: Gear, grid: Grid, w_inf: FloatArray, where: str) -> Float
     else:
         selected = gear.selected(grid.w / gear.weight(w_inf[:, None]), grid.averaging_width)
     low, high = gear.w_inf_range or (0.0, math.inf)
-    return selected * ((low <= w_inf) & (w_inf < high))[:, None]
+    within = (low <= w_inf) & (w_inf < high)
+    if not within.any():
+        nearest = w_inf[np.argmin(np.maximum(low / w_inf, w_inf / high))]
+        warn(
+            f"{where}.w_inf_range: holds no group, so this gear catches nothing. It runs from "
+            f"{low:g} to below {high:g} g, and the nearest group's W∞ is {nearest:g} g."
+        )
+    return selected * within[:, None]
 
 
 def _first_spectra(

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError, naming
+from traitcomm._errors import InputError, naming, silence
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import Schedule, run_schedule, steady_schedule
@@ -73,7 +73,9 @@ def situation(result: xr.Dataset, time: float | None = None) -> Situation:
 def placed(result: xr.Dataset, time: float | None = None) -> Placed:
     """The one way back from a result to its Model. The result may have been reordered."""
     state, scenario = state_at(result, time), load_scenario(result)
-    model, name = build_model(scenario), result.encoding.get("source", "the result")
+    with silence():  # It warned when the result was made.
+        model = build_model(scenario)
+    name = result.encoding.get("source", "the result")
     state = in_model_order(state, model, name)
     moment = float(state.time) if "time" in state.coords else None
     if moment is None:

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, silence
 from traitcomm._files.netcdf import open_result
 from traitcomm._files.text import is_netcdf
 from traitcomm._model.build import build_model
@@ -28,7 +28,8 @@ _OF_A_COMMUNITY = (
 
 
 def model_of(result: xr.Dataset) -> Model:
-    return build_model(load_scenario(result))
+    with silence():  # It warned when the result was made.
+        return build_model(load_scenario(result))
 
 
 def grid_of(result: xr.Dataset) -> Grid:

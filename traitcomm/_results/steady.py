@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from traitcomm._errors import naming, warn
+from traitcomm._errors import each_warning_once, naming, warn
 from traitcomm._model.build import build_model
 from traitcomm._model.schedule import steady_schedule
 from traitcomm._results.accuracy import within_tolerance
@@ -25,6 +25,7 @@ from traitcomm._solve.stepping import Progress
 _MODES = 4
 
 
+@each_warning_once()
 def steady_state(
     scenario: ScenarioSource,
     *,

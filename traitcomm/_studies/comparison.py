@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, each_warning_once
 from traitcomm._files.netcdf import provenance
 from traitcomm._results.reopen import check_state, has_species, result_of, state_at, state_label
 from traitcomm._results.variables import DESCRIPTIONS, described, standard
@@ -30,6 +30,7 @@ _CHANGES = (
 )
 
 
+@each_warning_once()
 def compare(
     baseline: ScenarioSource,
     other: ScenarioSource | None = None,

@@ -5,7 +5,7 @@ import xarray as xr
 
 from traitcomm._arrays import FloatArray
 from traitcomm._display import Table, heading
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, each_warning_once, silence
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
@@ -29,6 +29,7 @@ _PREY_LISTED = 3
 _WORTH_LISTING = 0.005
 
 
+@each_warning_once()
 def diet(
     source: ScenarioSource, time: float | None = None, *, resource_level: float = 1.0
 ) -> xr.Dataset:
@@ -183,7 +184,8 @@ def check_source(source: xr.Dataset | Scenario) -> None:
     if isinstance(source, xr.Dataset):
         check_community(source)
     scenario = load_scenario(source)
-    model = build_model(scenario)
+    with silence():  # It warns when it is run.
+        model = build_model(scenario)
     groups, cells = model.groups.maturity.shape
     kernels = model.guilds.clearance.size * (cells + model.resource.grid.size)
     if 8 * (3 * kernels + 3 * groups**2 * cells) > MAX_OUTPUT_BYTES:

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import BoolArray, FloatArray
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, each_warning_once
 from traitcomm._files.netcdf import provenance
 from traitcomm._limits import MAX_GROUPS
 from traitcomm._model.build import build_model
@@ -38,6 +38,7 @@ QUANTITIES = {
 _EVEN_CLASSES = 1.25  # widest over narrowest gap, of rows that are classes already
 
 
+@each_warning_once()
 def sheldon(
     source: ScenarioSource,
     *others: ScenarioSource,

@@ -8,7 +8,7 @@ import xarray as xr
 
 from traitcomm._arrays import FloatArray
 from traitcomm._display import cell_text
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, each_warning_once
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.dataset import attributes, group_coordinates
 from traitcomm._results.dynamics import stability_variables
@@ -37,6 +37,7 @@ class _Search(NamedTuple):
     lost: float  # the first that loses one; NaN if none does
 
 
+@each_warning_once()
 def threshold(
     scenario: ScenarioSource,
     key: str = K_RMAX,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from traitcomm._errors import InputError
+from traitcomm._errors import InputError, each_warning_once
 from traitcomm._results.accuracy import within_tolerance
 from traitcomm._results.dataset import attributes, group_coordinates
 from traitcomm._results.sensitivity import OUTPUTS
@@ -25,6 +25,7 @@ from traitcomm._studies.convergence.trials import (
 _REFINEMENTS = (1, 2, 4)
 
 
+@each_warning_once()
 def converge(
     scenario: ScenarioSource,
     *,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from traitcomm._errors import InputError, suggest
+from traitcomm._errors import InputError, suggest, warning_once
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
@@ -86,7 +86,7 @@ def _probes(base: Scenario, design: Design, kept: Kept) -> Iterator[tuple[Scenar
         *random.integers(design.shape, size=(_RANDOM_COMPANIONS, len(design.axes))).tolist(),
     ]
     refusals: dict[int, InputError] = {}
-    mistakes, any_valid = [], False
+    mistakes, any_valid, warned = [], False, set[str]()
     for which, axis in enumerate(design.axes):
         for position in _positions_to_check(axis):
             places = ([*other[:which], position, *other[which + 1 :]] for other in companions)
@@ -96,7 +96,8 @@ def _probes(base: Scenario, design: Design, kept: Kept) -> Iterator[tuple[Scenar
                     continue
                 try:
                     scenario = member_scenario(base, design, member)
-                    model = build_model(scenario)
+                    with warning_once(warned):
+                        model = build_model(scenario)
                     if not kept.steady:
                         check_output_size(scenario, model)
                 except InputError as error:

@@ -8,7 +8,7 @@ from typing import Any
 
 import xarray as xr
 
-from traitcomm._errors import InputError, warn
+from traitcomm._errors import InputError, each_warning_once, warn
 from traitcomm._files.atomic import PathLike
 from traitcomm._files.text import read_bytes
 from traitcomm._scenario.draws import own_draws
@@ -32,6 +32,7 @@ _ALWAYS_NAMED = (
 )  # fmt: skip
 
 
+@each_warning_once()
 def sweep(
     scenario: ScenarioSource,
     keys: Mapping[str, Any] | None = None,
