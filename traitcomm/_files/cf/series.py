@@ -129,7 +129,7 @@ def _means(
         weight = np.einsum(np.ones(shape), every, *factors, every)
         for part[time] in _runs(rows, max(_VALUES_AT_ONCE // weight.size, 1)):
             read = np.ma.asarray(variable[tuple(map(part.get, variable.dimensions))])
-            found = read.astype(float).filled(np.nan)
+            found = np.ma.filled(read.astype(float), np.nan)
             counts = np.isfinite(found) & (weight > 0)
             lowest = found.min(where=counts, initial=lowest)
             highest = found.max(where=counts, initial=highest)
