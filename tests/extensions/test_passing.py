@@ -68,6 +68,13 @@ def test_from_the_command_line(cli, examples):
     assert failed.code == 2 and "broken.py, line 3" in failed.err and '"mortality"' in failed.err
 
 
+def test_a_comparison_says_which_case_has_what():
+    plain = tc.load_scenario("fished", SMALL)
+    changed = tc.load_scenario(plain, {"extensions.seals.extra": 0.3}, extensions=seals(1))
+    before, after = tc.compare(plain, changed, names=["A", "B"]).fishing.split("B (")
+    assert "seals" not in before and "extensions = seals, extensions.seals.extra = 0.3" in after
+
+
 def test_sweeps_on_threads_and_dask(examples):
     scenario = tc.load_scenario("fished", SMALL, extensions=[examples["carrion"], seals(1)])
     keys = {"extensions.carrion.decay": [1, 8], "extensions.seals.extra": [0, 0.2]}

@@ -38,9 +38,9 @@ class Overrides(NamedTuple):
         start = f"Changed from {name} by" if name else "With"
         return f"{start} {listed(self._assignments(of_community=True))}"
 
-    def beside_title(self) -> list[str]:
-        """The assignments that `title` does not give."""
-        changes = [] if self._replace_title() else self._assignments(of_community=True)
+    def beside_title(self, shown: bool = True) -> list[str]:
+        """The assignments that `title` does not give; all of them if it is not shown."""
+        changes = [] if shown and self._replace_title() else self._assignments(of_community=True)
         return changes + self._assignments(of_community=False)
 
     def attributes(self) -> dict[str, str]:

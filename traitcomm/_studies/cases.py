@@ -55,7 +55,9 @@ def carried_by_all(results: dict[str, xr.Dataset], time: float | None) -> dict[s
     notes = (f"{name}: {note}" for name, one in results.items() for note in caveats(one, time))
     found: dict[str, Any] = {"caveats": "\n".join(notes)}
     if len(results) <= _MOST_IN_A_HEADING:
-        found["fishing"] = ". ".join(f"{name} ({conditions(one)})" for name, one in results.items())
+        found["fishing"] = ". ".join(
+            f"{name} ({conditions(one, titled=False)})" for name, one in results.items()
+        )
     if all("grid_error" in one.attrs for one in results.values()):
         worst = max(results.values(), key=lambda one: one.attrs["grid_error"]).attrs
         found |= {name: value for name, value in worst.items() if name.startswith("grid_")}

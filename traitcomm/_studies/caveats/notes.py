@@ -43,10 +43,10 @@ def caveats(result: xr.Dataset, time: float | None = None) -> list[str]:
     return own + settling_notes(result, time)
 
 
-def conditions(result: xr.Dataset) -> str:
-    """The line under a title: the efforts, and the overrides that the title does not give."""
+def conditions(result: xr.Dataset, titled: bool = True) -> str:
+    """The efforts, and the overrides that the result's title, if it is shown, does not give."""
     parts = [str(result.attrs.get("fishing", "")) or _fishing(result) or _given_fishing(result)]
-    if assignments := Overrides.of_result(result).beside_title():
+    if assignments := Overrides.of_result(result).beside_title(titled):
         parts.append(f"Set: {listed(assignments)}")
     return ". ".join(filter(None, parts))
 
