@@ -37,6 +37,11 @@ def diet(
 
     A fish's trophic level is one more than the mean of what it is eating now, with all of the
     resource, and external food, at `resource_level`.
+
+    Examples:
+        >>> diet = tc.diet(tc.steady_state("food-web"))
+        >>> print(f"{diet.mean_trophic_level.sel(group='Cod'):.1f}")
+        3.0
     """
     if not 0 <= resource_level <= 10:
         raise InputError(f"resource_level: must be from 0 to 10, not {resource_level:g}.")
