@@ -179,3 +179,12 @@ def test_stocks_and_life_cycles_warn_too_and_once():
     assert heard(tc.viability, "bighorn", off)[1] == []
     said = heard(tc.viability, written, {"sweep": {"density.capacity": [50, 99]}})[1]
     assert said == ["density.capacity: has no effect, since density.enabled is false."]
+
+
+@pytest.mark.filterwarnings("error::traitcomm.InputWarning")
+def test_the_keys_of_a_result_that_is_extended_are_not_questioned(tmp_path):
+    scenario = tc.load_scenario("food-web", {"gears.Trawl.effort": 0.7, "run.years": 1})
+    tc.save_result(tc.simulate(scenario), tmp_path / "first.nc")
+    (path := tmp_path / "next.toml").write_text('extends = "first.nc"\nrun.years = 2\n')
+    assert tc.load_scenario(path).efforts["Trawl"] == 0.7
+    assert tc.load_scenario(path, {"species.effort": 0.1}).efforts["Trawl"] == 0.1

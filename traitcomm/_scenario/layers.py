@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from traitcomm._errors import InputError, warn
+from traitcomm._files.text import is_netcdf
 from traitcomm._limits import MAX_NESTING
 from traitcomm._scenario.draws import all_draws
 from traitcomm._scenario.keys import KeyPath, existing_key, is_section, join_key, split_key
@@ -193,6 +194,8 @@ def read_layers(source: str | os.PathLike[str]) -> Layers:
     layers = Layers(chain[0][0])
     for name, table in reversed(chain):
         layers.add(table, name)
+        if is_netcdf(Path(name)):
+            layers.settings.clear()  # A result holds every key, and most were set by no one.
     return layers
 
 
