@@ -56,6 +56,14 @@ def test_one_that_is_absent_has_its_eigenvalue(start, death, rate):
     assert 0 <= tc.simulate(sea, initial=state).jelly[0] < 1e-10
 
 
+@pytest.mark.parametrize(("growth", "said"), [(0.05, "invader still rises by 4.9%"), (-0.2, "")])
+def test_a_run_has_not_settled_while_one_moves_unless_it_has_run_out(growth, said):
+    invader = tc.component(1e-12, name="invader")(lambda x, state: ((0.2 + growth) * x, 0.2))
+    run = tc.simulate(tc.load_scenario("fished", SMALL | {"run.years": 200}, extensions=invader))
+    notes = " ".join(tc.caveats(run))
+    assert said in notes and bool(notes) == bool(said)
+
+
 def test_a_restart_names_what_it_passes_over():
     earlier = tc.simulate(weedy())
     with pytest.warns(tc.InputWarning, match="weed.start: has no effect"):

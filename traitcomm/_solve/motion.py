@@ -39,6 +39,12 @@ def drift(engine: Engine, dt: float) -> FloatArray:
     return np.take_along_axis(rates, np.abs(rates).argmax(axis=0)[None], axis=0)[0]
 
 
+def component_drift(engine: Engine, dt: float) -> FloatArray:
+    """The relative change (1/year) in each part of the users' components over the next step."""
+    amounts = integrate(engine, Timeline(0.0, dt, dt, 1, 1), names=["abundance"])["components"]
+    return np.diff(np.log(np.maximum(amounts, 1e-300)), axis=0)[0] / dt
+
+
 def followed(
     engine: Engine, dt: float, years: float, weights: FloatArray | float = 1.0
 ) -> tuple[FloatArray, float]:

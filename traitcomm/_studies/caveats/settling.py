@@ -22,6 +22,7 @@ from traitcomm._solve.motion import (
     SETTLED,
     Swing,
     affordable_years,
+    component_drift,
     drift,
     followed,
     lasting_swing,
@@ -33,6 +34,7 @@ from traitcomm._studies.presence import FALLING, FEW_SPARE_EGGS, excluded_groups
 from traitcomm._studies.recovery import is_forced
 
 _RECENT_YEARS = 10.0  # within which a change in forcing explains why a run still moves
+_RUN_OUT = 1e-4  # of a component's greatest amount in the run
 _REMEMBERED = 16
 # A summary, its figure and its report all ask, and an unsettled state takes a while to judge.
 _known: dict[bytes, list[str]] = {}
@@ -52,7 +54,7 @@ def settling_notes(result: xr.Dataset, time: float | None) -> list[str]:
             # The scenario has drawn its warnings already.
             with warnings.catch_warnings(action="ignore"):
                 at = placed(result, time)
-                notes = _of_equilibrium(at) if at.moment is None else _of_run(at)
+                notes = _of_equilibrium(at) if at.moment is None else _of_run(at, result)
         except InputError:
             # It cannot be stepped on: it is a part of a result, or needs its user's code.
             return _of_saves(result, state)
@@ -90,10 +92,25 @@ def _moving(state: xr.Dataset, rates: FloatArray) -> str:
     sizes = np.where(excluded_groups(state), 0.0, np.abs(rates))
     if sizes[fastest := int(sizes.argmax())] < SETTLED:
         return ""
-    return (
-        f"NOT SETTLED: the biomass of {_name(state, fastest)} still "
-        f"{'rises' if rates[fastest] > 0 else 'falls'} by {percent(sizes[fastest])} a year"
-    )
+    return _not_settled(f"the biomass of {_name(state, fastest)}", rates[fastest])
+
+
+def _moving_component(at: Placed, result: xr.Dataset) -> str:
+    if not at.model.components:
+        return ""
+    rates = component_drift(at.engine(), at.scenario.run.dt)
+    for one in at.model.components:
+        most = np.ravel(result[one.name].max("time" if "time" in result.dims else ()))
+        run_out = at.state.components[one.place] < _RUN_OUT * most
+        own = np.where(run_out, np.maximum(rates[one.place], 0.0), rates[one.place])
+        if abs(fastest := own[np.abs(own).argmax()]) >= SETTLED:
+            return _not_settled(f"the component {one.name}", fastest)
+    return ""
+
+
+def _not_settled(what: str, rate: float) -> str:
+    way = "rises" if rate > 0 else "falls"
+    return f"NOT SETTLED: {what} still {way} by {percent(abs(rate))} a year"
 
 
 def _instability(stable: bool, period: float) -> list[str]:
@@ -115,7 +132,7 @@ def _leading_eigenvalue(at: Placed) -> complex:
     return complex(found[0]) if found.size else complex(-math.inf)
 
 
-def _of_run(at: Placed) -> list[str]:
+def _of_run(at: Placed, result: xr.Dataset) -> list[str]:
     if at.scenario.noise.sigma > 0:
         return ["Recruitment is random, so this state is one draw: sweep replicates for a range."]
     if has_seasons(at.scenario):
@@ -124,7 +141,7 @@ def _of_run(at: Placed) -> list[str]:
         return [f"The extension {timed[0]} depends on time, so whether this lasts is not judged."]
     dt, engine, present = at.scenario.run.dt, at.engine(), ~excluded_groups(at.labelled)
     rates = drift(engine, dt)
-    if not (moving := _moving(at.labelled, rates)):
+    if not (moving := _moving(at.labelled, rates) or _moving_component(at, result)):
         # A run that starts on an equilibrium stays there, whether or not it is stable.
         return _of_equilibrium(at) if at.scenario.run.initial == "steady" else []
     losses = _coming_losses(at, rates, present)
