@@ -7,6 +7,7 @@ import typer
 
 import traitcomm as tc
 from traitcomm._cli.job import Job
+from traitcomm._cli.printing import progress_bar
 from traitcomm._errors import InputError
 
 
@@ -54,7 +55,8 @@ def stock(
     keys |= {key.casefold(): value for key, value in job.overrides.items()}
     _check_choices(table, keys, compare, offspring)
     if table is not None:
-        result = tc.population.stock_table(table, **keys)
+        with progress_bar("Assessing stocks") as progress:
+            result = tc.population.stock_table(table, progress=progress, **keys)
     elif compare:
         result = tc.population.compare_kinds(**keys)
     else:
@@ -75,5 +77,7 @@ def _check_choices(
         raise InputError("stock: give only one of a table, --compare and --offspring.")
     if table is None and not compare and not {"w_inf", "l_inf"} & set(keys):
         raise InputError("stock: give --w-inf, or --l-inf (with --k and --m if known), or a table.")
+    if "progress" in keys:
+        raise InputError("stock: progress: unknown key.")
     if "first_phase" in keys and not offspring:
         raise InputError("stock: --first-phase goes with --offspring.")

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable
 
-from traitcomm._solve.stepping import Progress
+Progress = Callable[[float, float], None]  # given what is done, and the total
 
 
 def parts(progress: Progress | None, *weights: float) -> list[Progress | None]:

@@ -1,7 +1,7 @@
 """Run through time and keep a record, in short stretches so that progress and Ctrl-C are heard."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 import numpy as np
 
@@ -16,8 +16,8 @@ from traitcomm._solve.control import Controller
 from traitcomm._solve.convolutions import Convolutions
 from traitcomm._solve.engine import UNLIMITED, Calls, Engine
 from traitcomm._solve.further_terms import with_resource_totals
+from traitcomm._solve.progress import Progress as Progress
 
-Progress = Callable[[float, float], None]
 # States and rates by their names in `chain`. The first axis is the save.
 Record = dict[str, FloatArray]
 

@@ -15,6 +15,7 @@ from traitcomm._arrays import FloatArray
 from traitcomm._biology.theory import von_bertalanffy_factor
 from traitcomm._errors import InputError
 from traitcomm._files.netcdf import provenance
+from traitcomm._solve.progress import Progress, parts
 from traitcomm.population._labels import labelled
 from traitcomm.population._stock.arguments import Stocks, axis, stocks_from
 from traitcomm.population._stock.cohort import Cohort
@@ -58,8 +59,12 @@ def compare_kinds(w_inf: ArrayLike | None = None, **keys: Any) -> xr.Dataset:
 
 
 def assess(
-    stocks: Stocks, efforts: ArrayLike | None = None, weights: ArrayLike | None = None
+    stocks: Stocks,
+    efforts: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    progress: Progress | None = None,
 ) -> xr.Dataset:
+    points, curves, spectra = parts(progress, 5, 4, 1)
     life = LifeHistory.of(stocks.members)
     f = None if efforts is None else axis("efforts", efforts, stocks)
     w = (
@@ -67,10 +72,10 @@ def assess(
         if weights is None
         else axis("weights", weights, stocks, allow_zero=False)
     )
-    figures = _in_batches(stocks, key_figures)
+    figures = _in_batches(stocks, key_figures, progress=points)
     shown = _default_efforts(life, figures) if f is None else f
-    by_effort = _in_batches(stocks, lambda batch: _effort_curves(batch, shown))
-    by_size = _in_batches(stocks, lambda batch: _size_curves(batch, w), len(w))
+    by_effort = _in_batches(stocks, lambda batch: _effort_curves(batch, shown), progress=curves)
+    by_size = _in_batches(stocks, lambda batch: _size_curves(batch, w), len(w), spectra)
     result = xr.Dataset(
         {name: ("stock", values) for name, values in figures.items()}
         | {name: (("stock", "f"), values) for name, values in by_effort.items()}
@@ -87,7 +92,10 @@ def stock_provenance(kind: str, stocks: Stocks) -> dict[str, Any]:
 
 
 def _in_batches(
-    stocks: Stocks, compute: Callable[[LifeHistory], dict[str, Any]], points: int = 0
+    stocks: Stocks,
+    compute: Callable[[LifeHistory], dict[str, Any]],
+    points: int = 0,
+    progress: Progress | None = None,
 ) -> dict[str, Any]:
     """Apply `compute` to stocks that can share arrays, and put its rows back in their order."""
     alike = defaultdict(list)
@@ -96,9 +104,13 @@ def _in_batches(
         alike[member.growth, gear.selectivity, gear.steepness, gear.width].append(row)
     size = max(1, _BATCH_POINTS // (100 + points))
     batches = [rows[at : at + size] for rows in alike.values() for at in range(0, len(rows), size)]
-    parts = [compute(LifeHistory.of([stocks.members[row] for row in rows])) for rows in batches]
+    found = []
+    for rows in batches:
+        found.append(compute(LifeHistory.of([stocks.members[row] for row in rows])))
+        if progress:
+            progress(len(found), len(batches))
     order = np.argsort(np.concatenate(batches))
-    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
+    return {name: np.concatenate([part[name] for part in found])[order] for name in found[0]}
 
 
 def _default_weights(life: LifeHistory) -> FloatArray:

@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from traitcomm._errors import InputError
+from traitcomm._solve.progress import Progress, parts
 from traitcomm.population._stock.arguments import stocks_from
 from traitcomm.population._stock.assessment import assess
 from traitcomm.population._stock.table import stocks_in
@@ -20,6 +21,7 @@ def stock(
     names: Sequence[str] | None = None,
     efforts: ArrayLike | None = None,
     weights: ArrayLike | None = None,
+    progress: Progress | None = None,
     **keys: Any,
 ) -> xr.Dataset:
     """Demography and reference points of stocks with asymptotic weight `w_inf`, in g.
@@ -39,5 +41,10 @@ def stock(
     if isinstance(w_inf, str | os.PathLike) or hasattr(w_inf, "columns"):
         if names is not None:
             raise InputError("stock: names: a table names its own stocks.")
-        return assess(stocks_in(w_inf, {"kind": kind, **keys}), efforts, weights)
-    return assess(stocks_from({"w_inf": w_inf, "kind": kind, **keys}, names), efforts, weights)
+        reading, assessing = parts(progress, 1, 9)
+        return assess(
+            stocks_in(w_inf, {"kind": kind, **keys}, reading), efforts, weights, assessing
+        )
+    return assess(
+        stocks_from({"w_inf": w_inf, "kind": kind, **keys}, names), efforts, weights, progress
+    )

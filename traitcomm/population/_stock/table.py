@@ -8,6 +8,7 @@ from traitcomm._errors import each_warning_once
 from traitcomm._files.headings import find_columns, report_unused, split_units
 from traitcomm._files.names import loose
 from traitcomm._files.tables import Table, read_table
+from traitcomm._solve.progress import Progress, parts
 from traitcomm.population._stock.arguments import Stocks, check_count, checked
 from traitcomm.population._stock.assessment import assess
 from traitcomm.population._stock.schema import Stock, StockGear, StockPhysiology
@@ -28,7 +29,7 @@ _KEYS = {
 del _KEYS["width"], _KEYS["steepness"]  # to a stock assessor, steepness is of recruitment
 
 
-def stock_table(source: Any, /, **keys: Any) -> xr.Dataset:
+def stock_table(source: Any, /, *, progress: Progress | None = None, **keys: Any) -> xr.Dataset:
     """`stock` for each row of a CSV file, an xlsx file or a DataFrame, on the dimension `stock`.
 
     Columns are a name and the keys of `stock`. `keys` hold for every row, over what it says.
@@ -39,11 +40,12 @@ def stock_table(source: Any, /, **keys: Any) -> xr.Dataset:
         >>> tc.population.stock_table(table).f_msy.values.round(2)
         array([0.46, 0.29])
     """
-    return assess(stocks_in(source, keys))
+    reading, assessing = parts(progress, 1, 9)
+    return assess(stocks_in(source, keys, reading), progress=assessing)
 
 
 @each_warning_once()
-def stocks_in(source: Any, keys: dict[str, Any]) -> Stocks:
+def stocks_in(source: Any, keys: dict[str, Any], progress: Progress | None = None) -> Stocks:
     table = read_table(source, [*_KEYS, *_NAMES, "w∞", "l∞"])
     check_count(len(table.rows), table.name)
     columns = _columns(table)
@@ -56,6 +58,8 @@ def stocks_in(source: Any, keys: dict[str, Any]) -> Stocks:
         names.append(given.pop("name", None) or f"stock {row + 1}")
         _use_length_weight(given, table, row)
         members.append(checked(Stock, given, table.where(row), keys))
+        if progress:
+            progress(len(members), len(table.rows))
     return Stocks(members, names)
 
 
