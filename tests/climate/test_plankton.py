@@ -91,3 +91,11 @@ def test_doubtful_spectra_are_told_of():
         tc.simulate(tc.load_scenario("food-web", keys))
     with pytest.raises(tc.InputError, match="give one of these"):
         run({"table": narrow, "kappa": 1e11})
+
+
+def test_a_weight_whose_values_are_no_numbers_is_not_passed_over(tmp_path):
+    (path := tmp_path / "plankton.csv").write_text(
+        "year,1e-12,1e-6,1\n2000,22,10,2-\n2001,22,10,3-\n"
+    )
+    with pytest.raises(tc.InputError, match='"2-" is not a number'):
+        tc.load_scenario("food-web", {"forcing.plankton.table": path})

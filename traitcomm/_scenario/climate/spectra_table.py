@@ -32,7 +32,7 @@ def read_spectra(source: Any) -> tuple[FloatArray, FloatArray, FloatArray]:
         for index in table.filled_columns
         if index not in (year, month, weight)
         and (table.header[index] or index > year)
-        and table.holds_numbers(index)
+        and (table.holds_numbers(index) or re.match(r"[xX]?\d", table.header[index]))
     ]
     if weight is None:
         times = times_of(table, list(table.rows), year, month)
