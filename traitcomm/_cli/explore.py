@@ -36,6 +36,7 @@ def explore(
 
     from traitcomm._explore.controls import added_control
     from traitcomm._explore.state import Start, State, hearing
+    from traitcomm._studies.sheldon import check_sources
     from traitcomm._studies.surveys import read_surveys
 
     arguments = [source]
@@ -46,6 +47,8 @@ def explore(
         scenario = tc.load_scenario(source, overrides_from(assignments, extensions))
         warn_of_unused_sweep(scenario)
         surveys = read_surveys(observed)
+        if any(survey.by_w_inf for survey in surveys):
+            check_sources([scenario], surveys, "biomass", None, None, None)
         added = [added_control(scenario, text) for text in sliders or ()]
     for message in heard:
         warn(message)

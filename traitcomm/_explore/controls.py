@@ -49,9 +49,10 @@ class Key:
     new_gear: str | None = None  # a gear that the scenario lacks, and gains by this
 
     def read(self, scenario: Scenario) -> float | None:
-        if self.new_gear and self.new_gear not in scenario.efforts:
-            return self.unset
-        value = held_value(scenario, self.key)
+        try:
+            value = held_value(scenario, self.key)
+        except InputError:  # Its gear or group is not there.
+            value = None
         return self.unset if value is None else value
 
     def changes(self, scenario: Scenario, value: float) -> Changes:

@@ -5,15 +5,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
-from matplotlib.colors import to_hex, to_rgb
+from matplotlib.colors import to_hex
 
 from traitcomm._arrays import FloatArray
 from traitcomm._explore.state import AGES, State
-from traitcomm._results.reopen import group_labels, has_species
+from traitcomm._results.reopen import has_species
 from traitcomm._studies.diet import shares_by_size
-from traitcomm._studies.sheldon import case_checks
-from traitcomm.plots._groups import group_styles
 
 INK, GREY, THEORY = "#111111", "#999999", "#D55E00"
 
@@ -46,25 +43,11 @@ class Drawing:
     note: str = ""
 
 
-def group_colours(result: xr.Dataset) -> list[str]:
-    """Those of the figures. Where these would repeat, and go by dashes, they are made paler."""
-    styles = group_styles(result)
-    dashes = list(dict.fromkeys(style.get("linestyle") for style in styles))
-    return [
-        to_hex(1 - (1 - np.array(to_rgb(x["color"]))) * 0.5 ** dashes.index(x.get("linestyle")))
-        for x in styles
-    ]
-
-
-def _groups(state: State) -> list[tuple[str, str]]:
-    return list(zip(group_colours(state.result), group_labels(state.result), strict=True))
-
-
 def spectra(state: State, _: str | None) -> Drawing:
     result = state.result
     w, w_resource = result.w.values, result.w_resource.values
     rows = result.abundance.values * w**2
-    lines = [Line(w, row, *group, 1.0) for row, group in zip(rows, _groups(state), strict=True)]
+    lines = [Line(w, row, *group, 1.0) for row, group in zip(rows, state.groups, strict=True)]
     seen = w_resource >= w[0]
     resource = (result.resource.values * w_resource**2)[seen]
     lines += [
@@ -85,7 +68,7 @@ def _surveyed(x: float, y: float, name: str, scale: float) -> Point:
 
 def _by_group(variable: str, quantity: str) -> Callable[[State, str | None], Drawing]:
     def draw(state: State, _: str | None) -> Drawing:
-        result, groups = state.result, _groups(state)
+        result, groups = state.result, state.groups
         values, named = result[variable].values, has_species(result)
         x = np.arange(values.size, dtype=float) if named else result.w_inf.values
         drawing = Drawing(
@@ -113,22 +96,23 @@ biomass, catch_rate = _by_group("biomass", "biomass"), _by_group("catch_rate", "
 def sheldon(state: State, _: str | None) -> Drawing:
     if isinstance(state.sheldon, str):
         return Drawing(note=state.sheldon)
-    (_, model), *surveys = case_checks(state.sheldon).items()
+    (_, model), *surveys = state.sheldon
     x, density = model.bin.values, model.biomass_density.values
     drawing = Drawing(
         [Line(x, model.fit.values, INK, f"Fit, exponent {float(model.exponent):+.3f}")],
         [Point(at, y, INK, "Bin") for at, y in zip(x, density, strict=True)],
     )
+    drawing.note = "" if model.fitted.sum() > 1 else "Too few bins have fish for an exponent"
     if "theory_biomass_density" in model:
         drawing.guides = [Line(x, model.theory_biomass_density.values, THEORY, "Theory", 1)]
     for name, survey in surveys:
         places = zip(survey.bin.values, survey.biomass_density.values, strict=True)
-        drawing.observations += [_surveyed(at, y, name, float(survey.scale)) for at, y in places]
+        drawing.observations += [_surveyed(at, y, name, survey.attrs["scale"]) for at, y in places]
     return drawing
 
 
 def growth(state: State, _: str | None) -> Drawing:
-    curves = zip(state.weights.values, _groups(state), state.result.excluded.values, strict=True)
+    curves = zip(state.weights.values, state.groups, state.result.excluded.values, strict=True)
     lines = [Line(AGES, row, *group) for row, group, is_lost in curves if not is_lost]
     return Drawing(lines, note="" if lines else "No group is left")
 
@@ -140,7 +124,7 @@ def diet(state: State, species: str | None) -> Drawing:
     if not w.size:
         return Drawing(note="Nothing is eaten")
     greys = [to_hex(f"{grey:.2f}") for grey in np.linspace(0.87, 0.55, len(bases))]
-    prey = [*zip(greys, bases, strict=True), *_groups(state)]
+    prey = [*zip(greys, bases, strict=True), *state.groups]
     tops, around = shares.cumsum(axis=0), np.append(w, w[::-1])
     return Drawing(
         [Line(w, tops[len(bases) - 1], INK, "Share that is not fish")],

@@ -1,7 +1,7 @@
 """One browser tab: its sliders, its state and its baseline.
 
 Solving is done on another thread. Moves that come meanwhile are gathered into one, and stability
-is checked only once the sliders rest.
+and the tables wait until the sliders rest.
 """
 
 import functools
@@ -158,11 +158,16 @@ class Page:
             logging.getLogger(__name__).error("A value could not be solved.", exc_info=error)
             self._error = f"{type(error).__name__}: {error}."
         # Before the next solve, which would take turns with this for the interpreter.
-        self._show()
+        self._show_picture()
         if self._moves:
             self._solve()
         else:
-            self._document.add_timeout_callback(lambda: self._check(self.state), _REST_MS)
+            self._document.add_timeout_callback(functools.partial(self._rest, self.state), _REST_MS)
+
+    def _rest(self, state: State) -> None:
+        if state is self.state and self._solving is None:
+            self._show_numbers()
+            self._check(state)
 
     def _check(self, state: State) -> None:
         def stop_if_outdated(done: float, total: float) -> None:
@@ -187,6 +192,13 @@ class Page:
         return future
 
     def _show(self) -> None:
+        self._show_picture()
+        self._show_numbers()
+
+    def _show_numbers(self) -> None:
+        self._texts["numbers"].text = texts.numbers(self.state, self._baseline)
+
+    def _show_picture(self) -> None:
         state, blocks = self.state, self._texts
         for panel in self._panels.values():
             panel.show(state, self._species)
@@ -196,7 +208,6 @@ class Page:
         self._show_status()
         blocks["key"].text = texts.key(state)
         blocks["headline"].text = texts.headline(state, self._baseline)
-        blocks["numbers"].text = texts.numbers(state, self._baseline)
         blocks["command"].text = element("code", downloads.command(state))
 
     def _show_status(self) -> None:

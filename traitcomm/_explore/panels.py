@@ -105,8 +105,7 @@ class Panel:
         layers = {x: self._lines(getattr(drawing, x)) for x in ("areas", "guides", "lines")}
         layers["points"] = self._points([*drawing.points, *drawing.observations])
         for name, data in layers.items():
-            if len(data["x"]) or len(self._sources[name].data["x"]):
-                self._sources[name].data = data
+            _replace(self._sources[name], data)
         self._note.text = literal(textwrap.fill(drawing.note, _NOTE_LETTERS))
         self._fit_axes([drawing, self._baseline])
 
@@ -156,6 +155,15 @@ class Panel:
             "fill": [point.colour if point.marker == "circle" else "#ffffff" for point in points],
             **{x: [getattr(point, x) for point in points] for x in ("colour", "marker")},
         }
+
+
+def _replace(source: ColumnDataSource, data: dict[str, list[Any]]) -> None:
+    """Send only the columns that differ, since each line in each is a message of its own."""
+    old = source.data
+    if len(data["x"]) != len(old["x"]):
+        source.data = data
+    elif new := {k: x for k, x in data.items() if not all(map(np.array_equal, x, old[k]))}:
+        old.update(new)
 
 
 def _log_scale(y: FloatArray, decades: int) -> tuple[float, float, list[float]]:

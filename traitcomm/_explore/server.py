@@ -1,6 +1,7 @@
 """Bokeh's server, for this machine's browser alone."""
 
 import asyncio
+import gc
 import re
 import threading
 import webbrowser
@@ -57,6 +58,10 @@ class _LocalOnly(BokehTornado):  # type: ignore[misc]
             return super().find_handler(request, **options)
         return self.get_handler_delegate(request, web.ErrorHandler, {"status_code": 403})
 
+    def new_connection(self, protocol: Any, socket: Any, *others: Any, **options: Any) -> Any:
+        socket.set_nodelay(True)  # Or the end of an answer may wait 40 ms to fill its packet.
+        return super().new_connection(protocol, socket, *others, **options)
+
     def resources(self, absolute_url: str | bool | None = None) -> Resources:
         """From this server, whatever Bokeh's own settings say."""
         return Resources(mode="server", root_url="/", components=["bokeh", "bokeh-widgets"])
@@ -111,6 +116,7 @@ async def serve(first: State, port: int, browse: bool, announce: Callable[[str],
     listener.add_sockets(sockets)
     server = BaseServer(ioloop.IOLoop.current(), application, listener)
     server.start()
+    gc.freeze()  # To search all that is loaded by now would stall a slider.
     announce(address := f"http://{_LOOPBACK}:{sockets[0].getsockname()[1]}/")
     if browse:
         # A browser in the terminal would not return until it is closed.

@@ -2,17 +2,19 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
+from matplotlib.colors import to_hex, to_rgb
 
 from traitcomm._errors import InputError, InputWarning, NumericalError, silence
 from traitcomm._explore.controls import Changes, Control
 from traitcomm._results.rates import placed
+from traitcomm._results.reopen import group_labels
 from traitcomm._results.steady import steady_state
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.species import SpeciesScenario
@@ -21,10 +23,12 @@ from traitcomm._solve.stepping import Progress, rates_in
 from traitcomm._studies.calibration.targets import Target, modelled, targets_of
 from traitcomm._studies.caveats import caveats
 from traitcomm._studies.diet import diet
-from traitcomm._studies.sheldon import sheldon_of
+from traitcomm._studies.sheldon import state_check, survey_check
 from traitcomm._studies.surveys import Survey, size_spectra
 from traitcomm._studies.weight_at_age import weight_at_age
+from traitcomm.plots._groups import group_styles
 
+Found = TypeVar("Found")
 AGES = 25 * np.linspace(0, 1, 41) ** 2
 
 
@@ -49,12 +53,10 @@ class State:
             self.scenario = start.scenario.with_values(changes) if changes else start.scenario
             self.result = result = steady_state(self.scenario)
         with silence():
+            self.groups = list(zip(_colours(result), group_labels(result), strict=True))
             self.weights = weight_at_age(result, AGES)
             self.diet = _or_message(diet, result)
-            points = [survey for survey in start.surveys if survey.by_w_inf]
-            self.sheldon = _or_message(
-                sheldon_of, {"Model": result}, points, "biomass", *[None] * 3
-            )
+            self.sheldon = _or_message(_sheldon, result, start.surveys)
             w = result.w.values
             spectrum = result.abundance.values.sum(axis=0) * w**2
             self.surveyed = _or_message(size_spectra, start.surveys, w, spectrum)
@@ -102,11 +104,30 @@ def _has(scenario: Scenario, key: str, value: float) -> bool:
     return isinstance(given, int | float) and math.isclose(given, value, rel_tol=1e-9)
 
 
-def _or_message(study: Any, *arguments: Any) -> xr.Dataset | str:
+def _or_message(study: Callable[..., Found], *arguments: Any) -> Found | str:
     try:
         return study(*arguments)
     except InputError as error:
         return str(error)
+
+
+def _colours(result: xr.Dataset) -> list[str]:
+    """Those of the figures. Where these would repeat, and go by dashes, they are made paler."""
+    styles = group_styles(result)
+    dashes = list(dict.fromkeys(style.get("linestyle") for style in styles))
+    return [
+        to_hex(1 - (1 - np.array(to_rgb(x["color"]))) * 0.5 ** dashes.index(x.get("linestyle")))
+        for x in styles
+    ]
+
+
+def _sheldon(result: xr.Dataset, surveys: Sequence[Survey]) -> list[tuple[str, xr.Dataset]]:
+    """The model's check, and then each survey's."""
+    if np.unique(result.w_inf.values).size < 2:
+        raise InputError("An exponent needs two values of W∞.")
+    own = state_check(result, "biomass", None, None)
+    usable = (survey for survey in surveys if survey.by_w_inf)
+    return [("Model", own), *((x.name, survey_check(x, own, "biomass", None)) for x in usable)]
 
 
 def _observed(scenario: Scenario, result: xr.Dataset) -> list[tuple[Target, float]]:

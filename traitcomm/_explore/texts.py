@@ -3,13 +3,12 @@
 import numpy as np
 
 from traitcomm._display import cell_text, percent
-from traitcomm._explore.drawings import GREY, INK, THEORY, group_colours
+from traitcomm._explore.drawings import GREY, INK, THEORY
 from traitcomm._explore.state import State
 from traitcomm._report.page import element, tables
 from traitcomm._results.reopen import group_labels
 from traitcomm._scenario.overrides import listed
 from traitcomm._studies.caveats import grid_note
-from traitcomm._studies.sheldon import case_checks
 from traitcomm._studies.sheldon_summary import verdict
 from traitcomm._studies.summary import AMOUNTS, remarks, summary_tables
 
@@ -25,7 +24,7 @@ def headline(state: State, baseline: State) -> str:
         change = percent(round(now / then - 1, 6), "+") if then and state is not baseline else ""
         parts.append(f"{label} {element('b', cell_text(now))} {element('i', change)}")
     if not isinstance(state.sheldon, str):
-        exponent = float(np.ravel(state.sheldon.exponent.values)[0])
+        exponent = float(state.sheldon[0][1].exponent)
         if np.isfinite(exponent):
             parts.append(f"Sheldon exponent {element('b', f'{exponent:+.3f}')}")
     return "".join(f'<span class="total">{part}</span>' for part in parts)
@@ -52,14 +51,13 @@ def status(state: State, baseline: State, error: str = "") -> str:
 
 
 def key(state: State) -> str:
-    groups = list(zip(group_colours(state.result), group_labels(state.result), strict=True))
-    entries = groups[:: 1 + (len(groups) - 1) // _MOST_IN_KEY]
+    entries = state.groups[:: 1 + (len(state.groups) - 1) // _MOST_IN_KEY]
     marks = [
         f'<span><span style="color:{colour}">■</span> {element("span", name)}</span>'
         for colour, name in [*entries, (INK, "All fish"), (GREY, "Resource")]
     ]
     others = ["╌ ○ Baseline"] + ["◇ Observed"] * bool(state.observed or state.start.surveys)
-    if not isinstance(state.sheldon, str) and "theory_biomass_density" in state.sheldon:
+    if not isinstance(state.sheldon, str) and "theory_biomass_density" in state.sheldon[0][1]:
         others.append(f'<span style="color:{THEORY}">―</span> Theory')
     return f'<div class="key">{"".join(marks + [f"<span>{x}</span>" for x in others])}</div>'
 
@@ -69,7 +67,7 @@ def numbers(state: State, baseline: State) -> str:
     changed = [f"{key} = {value:g}" for key, value in baseline.changes.items()]
     notes = [f"Baseline: {listed(changed, 8) or 'the scenario as it was opened'}."]
     if not isinstance(state.sheldon, str):
-        notes.append(f"Sheldon check: {verdict(next(iter(case_checks(state.sheldon).values())))}")
+        notes.append(f"Sheldon check: {verdict(state.sheldon[0][1])}")
     notes += [grid_note(state.result), *(f"Warning: {x}" for x in state.start.warnings)]
     lines = [element("p", note) for note in notes if note]
     return "".join([*lines, *tables(summary_tables(state.result, modes=False))])

@@ -78,10 +78,10 @@ def sheldon_of(
     time: float | None,
     bins: int | None,
 ) -> xr.Dataset:
-    checks = [_of_state(state_at(result, time), by, w_min, bins) for result in results.values()]
+    checks = [state_check(state_at(result, time), by, w_min, bins) for result in results.values()]
     first, points = checks[0], [survey for survey in surveys if survey.by_w_inf]
     if len(checks) > 1 or points:
-        checks += [_of_survey(survey, first, by, bins) for survey in points]
+        checks += [survey_check(survey, first, by, bins) for survey in points]
         found = _side_by_side(distinct([*results, *(survey.name for survey in points)]), checks)
         found.attrs |= carried_by_all(results, time)
     elif (left := int(first.fitted.sum())) >= 2:
@@ -150,7 +150,7 @@ def case_checks(check: xr.Dataset) -> dict[str, xr.Dataset]:
     return cases
 
 
-def _of_state(state: xr.Dataset, by: str, w_min: float | None, count: int | None) -> xr.Dataset:
+def state_check(state: xr.Dataset, by: str, w_min: float | None, count: int | None) -> xr.Dataset:
     w_inf, grid = state.w_inf.values, grid_of(state)
     bins = pooled_bins(w_inf, count) if has_species(state) else own_bins(w_inf)
     seen = 1 - grid.share_below(w_min) if w_min else 1.0
@@ -168,7 +168,7 @@ def _of_state(state: xr.Dataset, by: str, w_min: float | None, count: int | None
     return found.assign(_theory(found, by, w_min))
 
 
-def _of_survey(survey: Survey, model: xr.Dataset, by: str, count: int | None) -> xr.Dataset:
+def survey_check(survey: Survey, model: xr.Dataset, by: str, count: int | None) -> xr.Dataset:
     column = next(name for name in COLUMNS[by] if name in survey.columns)
     known = ~np.isnan(survey.columns[column])
     w_inf, density = survey.size[known], survey.columns[column][known]
