@@ -35,7 +35,7 @@ def rich(name):
     return trait() if name == "trait" else tc.load_scenario(SAVED / f"{name}-3.2.rds")
 
 
-@pytest.mark.parametrize("name", [*RICH, "trait"])
+@pytest.mark.parametrize("name", [*RICH, "trait", "scale-free", "stalled-resource"])
 def test_the_twin_agrees(name):
     case = rich(name).with_values({"run.years": 2})
     assert_twins(case)

@@ -1,6 +1,7 @@
 """Saved mizer models give mizer's own biomass, and work like any other scenario."""
 
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -32,11 +33,55 @@ def test_invented_models_match_mizer_and_have_a_steady_state(path):
 
 
 def test_published_models(shared):
+    warnings.filterwarnings("ignore", ".*not the efforts of its run")
     folder = shared / "thirdparty" / "saved"
     for reference in folder.glob("*.json"):
         (path,) = set(folder.glob(f"{reference.stem}.*")) - {reference}
         assert miss(path) < 2e-4, path.name
         assert tc.steady_state(path).residual < 1e-10, path.name
+
+
+def test_a_simulation_offers_its_start_years_and_efforts():
+    path = SAVED / "history.rda"
+    with pytest.warns(tc.InputWarning, match='not the efforts of its run.*"history.rda#sim@run"'):
+        tc.load_scenario(path)
+    wanted = json.loads(path.with_suffix(".json").read_text())
+    np.testing.assert_allclose(tc.simulate(f"{path}#@run").biomass.sel(time=1993), wanted, 1e-6)
+    with pytest.raises(tc.InputError, match="@run needs a MizerSim"):
+        tc.load_scenario(f"{BY_HAND}#@run")
+
+
+def test_a_resource_that_is_made_constant_stays_as_it_was_saved():
+    held = fished(BY_HAND, {"resource.dynamics": "constant"})
+    saved = tc.simulate(fished(BY_HAND)).resource[0]
+    np.testing.assert_allclose(tc.simulate(held).resource[-1], saved, 1e-12)
+    with pytest.warns(tc.InputWarning, match='no effect, since resource.dynamics is "constant"'):
+        held.with_values({"resource.rate": 1})
+
+
+def test_a_negative_resource_restarts_and_is_for_mizer_alone():
+    scenario = fished(SAVED / "scale-free-3.2.rds")
+    half = tc.simulate(scenario.with_values({"run.years": 5}))
+    assert half.resource[-1].min() < 0
+    rest = tc.simulate(scenario.with_values({"run.years": 5, "run.initial": half}))
+    np.testing.assert_allclose(rest.biomass[-1], tc.simulate(scenario).biomass[-1], 1e-9)
+    for change in ({"resource.dynamics": "logistic"}, {"mizer": None}):
+        with pytest.raises(tc.InputError, match="must be 0 or more"):
+            tc.simulate(scenario.with_values(change))
+
+
+def test_fish_that_a_key_takes_past_the_saved_grid_draw_a_warning():
+    with pytest.warns(tc.InputWarning, match="may grow to 50000 g, but are lost where the grid"):
+        tc.simulate(fished(SAVED / "plain-3.2.rds", {"species.Maw.w_repro_max": 5e4}))
+
+
+def test_steady_lets_in_a_species_that_the_start_lacks_and_says_so():
+    scenario = tc.load_scenario(SAVED / "gears-ricker-3.2.rds")
+    start = tc.simulate(scenario.with_values({"run.years": 1}))
+    start = start.assign(abundance=start.abundance * (start.group != "Dusker"))
+    with pytest.warns(tc.InputWarning, match="loses Dusker"):
+        found = tc.steady_state(scenario.with_values({"run.initial": start}))
+    assert found.residual < 1e-10 and not found.excluded.any()
 
 
 def test_arrays_are_kept_only_where_no_formula_gives_them():

@@ -104,7 +104,7 @@ class Tables:
         for end, sign in (("w_min", 1), ("w_max", -1)):
             if now[end] != then[end]:
                 was, stays = (sign * w >= sign * values[end] for values in (then, now))
-                given = np.where(was | (given > 0), given, formula) * stays
+                given = np.where(was | (given != 0), given, formula) * stays
         return given
 
     def largest_at_start(self) -> FloatArray:

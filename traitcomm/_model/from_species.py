@@ -86,20 +86,28 @@ def _resources(
         resource = named_resources(scenario.resources, grid, scenario.name)
     else:
         resource = _resource(scenario, grid)
-    if scenario.arrays is None:
-        return resource, resource.capacity
 
     def tabled(key: str, usual: FloatArray) -> FloatArray:
         rows = np.array(usual, ndmin=2)
         for index, name in enumerate(resource.names or (BUILT_IN,)):
-            fixed = key == "start_resource" and resource.kinds[index] == ResourceDynamics.CONSTANT
-            if not fixed and (row := tables.resource(key, name, scenario._resources)) is not None:
+            if (row := tables.resource(key, name, scenario._resources)) is not None:
                 rows[index] = row
         return rows.reshape(usual.shape)
 
     capacity = tabled("resource_capacity", resource.capacity)
     rate, start = tabled("resource_rate", resource.rate), tabled("start_resource", capacity)
-    return dataclasses.replace(resource, capacity=capacity, rate=rate), start
+    kind = np.reshape(resource.kinds, (*capacity.shape[:-1], 1))
+    logistic = kind == ResourceDynamics.LOGISTIC
+    held = (kind == ResourceDynamics.CONSTANT) | (logistic & (rate == 0))
+    capacity, rate = np.where(held, start, capacity), np.where(held, 0.0, rate)
+    negative = np.minimum(capacity, start) < 0
+    if (negative & (logistic | (scenario.mizer is None))).any():
+        raise InputError(
+            f"{scenario.name}: arrays: a resource's capacity and start must be 0 or more. Only "
+            "one that came from mizer, and is not logistic, may be negative."
+        )
+    signed = bool(negative.any())
+    return dataclasses.replace(resource, capacity=capacity, rate=rate, signed=signed), start
 
 
 def _resource(scenario: SpeciesScenario, grid: Grid) -> ResourceSpectrum:

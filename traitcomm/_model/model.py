@@ -21,7 +21,7 @@ class Recruitment(IntEnum):
 
 class ResourceDynamics(IntEnum):
     SEMICHEMOSTAT = 0  # dN/dt = r (K - N) - μ N
-    LOGISTIC = 1  # dN/dt = r N (1 - N/K) - μ N
+    LOGISTIC = 1  # dN/dt = r N (1 - N/K) - μ N; N = K where r = 0, as in mizer
     CONSTANT = 2  # N = K
 
 
@@ -93,6 +93,7 @@ class ResourceSpectrum(_Frozen):
         return self.dynamics if isinstance(self.dynamics, tuple) else (self.dynamics,)
 
     prompt: bool = False  # it takes a new capacity at once, not at the end of the step
+    signed: bool = False  # its capacity and density may be negative
 
 
 @dataclass(frozen=True)
@@ -207,7 +208,9 @@ class Model(_Frozen):
         yield "the recruitment relation", groups.recruitment, (n,), max(Recruitment)
         yield "the maximum recruitment", groups.recruitment_scale, (n,), np.inf
         yield "the recruitment exponent", groups.recruitment_exponent, (n,), finite
-        yield "the resource capacity", resource.capacity, spectra, finite
+        # In mizer's scale-free model the resource tops the fish up to a power law, or takes away.
+        size = np.abs if resource.signed else np.asarray
+        yield "the resource capacity", size(resource.capacity), spectra, finite
         yield "the resource's regrowth", resource.rate, spectra, finite
         yield "the selectivity", self.selectivity, (len(self.gears), n, cells), finite
         if self.landed_share is not None:
@@ -215,7 +218,7 @@ class Model(_Frozen):
         if self.balance:
             yield "the balance", np.zeros(len(self.balance)), (len(self.gears),), 0
         yield "the starting abundance", self.start.abundance, (n, cells), finite
-        yield "the starting resource", self.start.resource, spectra, finite
+        yield "the starting resource", size(self.start.resource), spectra, finite
         for name, values in self.terms.items():
             yield f"the {name.replace('_', ' ')}", values, (k, cells), finite
 

@@ -50,6 +50,8 @@ def _ends(scenario: SpeciesScenario, egg: float, largest: float) -> tuple[float,
             f"{scenario.name}: grid.w_min: the grid, from {low:g} to {high:g} g, must lie above "
             f"resource.w_min and hold the smallest egg, {egg:g} g."
         )
+    if scenario._grows_past_w_max:
+        largest = max(largest, *(own["w_repro_max"] for own in scenario.web.species.values()))
     if largest > high * _TOLERATED:
         warn(
             f"{scenario.name}: grid.w_max: fish may grow to {largest:g} g, but are lost where the "

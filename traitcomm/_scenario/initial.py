@@ -32,8 +32,8 @@ class InitialState(Strict):
     dw: tuple[Positive, ...]
     abundance: tuple[tuple[NonNegative, ...], ...]
     w_resource: tuple[Positive, ...]
-    resource: tuple[NonNegative, ...]
-    each_resource: dict[str, tuple[NonNegative, ...]] | None = None
+    resource: tuple[float, ...]  # the Model says whether it may be negative
+    each_resource: dict[str, tuple[float, ...]] | None = None
     components: dict[str, list[NonNegative]] | None = None
     noise: NoiseUsed | None = None
 

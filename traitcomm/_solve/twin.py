@@ -206,11 +206,8 @@ class Twin:
             case ResourceDynamics.LOGISTIC:
                 net, stocked = regrowth - eaten + _TINY, capacity > 0
                 crowding = regrowth * resource / np.where(stocked, capacity, 1)
-                return (
-                    stocked
-                    * resource
-                    / (np.exp(-net * dt) - crowding * np.expm1(-net * dt) / net + 1e-300)
-                )
+                shrinkage = np.exp(-net * dt) - crowding * np.expm1(-net * dt) / net + 1e-300
+                return np.where(regrowth == 0, capacity, stocked * resource / shrinkage)
             case ResourceDynamics.CONSTANT:
                 return capacity
 

@@ -80,6 +80,22 @@ if (new) {
     p@mu_b[, 30:50] <- -0.2
     p
   }, compress = "xz")
+  keep("scale-free", newTraitParams(no_sp = 4, perfect_scaling = TRUE), compress = "xz")
+  keep("stalled-resource", {
+    p <- web()
+    p@resource_dynamics <- "resource_logistic"
+    p@rr_pp[p@w_full > 0.1] <- 0
+    p@initial_n_pp[] <- wavy(p@initial_n_pp)
+    p
+  }, compress = "xz")
+  # A run that did not begin at its model's state, with a step and efforts of its own.
+  p <- suppressMessages(web())
+  history <- array(c(0.1, 0.9, 0.4, 0.4), c(4, 1), list(time = 1990:1993, gear = "knife_edge_gear"))
+  sim <- project(project(p, t_max = 2, progress_bar = FALSE), t_max = 1, append = FALSE, progress_bar = FALSE)
+  sim <- project(setInitialValues(p, sim), effort = history, dt = 0.25, progress_bar = FALSE)
+  sim@params <- p
+  save(sim, file = "history.rda", compress = "xz")
+  writeLines(sprintf("[%s]", toString(signif(finalN(sim) %*% (p@w * p@dw), 10))), "history.json")
   overgrown <- function(...) {
     p <- web(...)
     p@species_params$w_max[2] <- 920

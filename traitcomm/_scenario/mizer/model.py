@@ -14,8 +14,9 @@ from traitcomm._scenario.layers import plain
 from traitcomm._scenario.mizer.functions import lacking_functions
 from traitcomm._scenario.mizer.gears import gear_rows
 from traitcomm._scenario.mizer.kernels import kernel_columns
-from traitcomm._scenario.mizer.params import Params, find_params
+from traitcomm._scenario.mizer.params import Params, find_saved, model_of
 from traitcomm._scenario.mizer.resources import resource_sections
+from traitcomm._scenario.mizer.simulation import REPLAY, at_its_start, other_efforts, with_its_run
 from traitcomm._scenario.mizer.species import species_rows
 from traitcomm._scenario.mizer.thermizer import with_thermizer
 from traitcomm._scenario.size_tables import packed
@@ -24,10 +25,23 @@ _WORTH_A_WORD = 1e-3
 
 
 def read_model(path: Path, name: str | None = None) -> dict[str, Any]:
-    """`name` picks one of several objects in the file."""
+    """`name` picks one of several objects in the file. It may end in `@run`, for a simulation's."""
+    replays = name is not None and name.casefold().endswith(REPLAY)
+    if name and replays:
+        name = name[: -len(REPLAY)] or None
     try:
         with np.errstate(all="ignore"):
-            return plain(scenario_table(Params(find_params(path, name)), str(path)))
+            name, saved = find_saved(path, name)
+            if replays:
+                table = scenario_table(Params(at_its_start(saved)), str(path))
+                return plain(with_its_run(table, saved))
+            table = scenario_table(Params(model_of(saved)), str(path))
+            if other_efforts(table, saved):
+                warn(
+                    f"{path}: its model is taken, but not the efforts of its run. For that run's "
+                    f'start, years and efforts, open "{path.name}#{name}{REPLAY}".'
+                )
+            return plain(table)
     except InputError:
         raise
     except ValueError as error:
@@ -42,7 +56,7 @@ def scenario_table(params: Params, source: str) -> dict[str, Any]:
     kernels, kernel_tables, sums = kernel_columns(params, source)
     gears, efforts, selectivity = gear_rows(params, species)
     interaction = params.numbers("interaction", len(names), len(names)).tolist()
-    table = resource_sections(params, source)
+    table = resource_sections(params)
     table["arrays"] |= {key: packed(w, rows) for key, rows in by_species.items()} | kernel_tables
     table["arrays"] |= {"selectivity": selectivity, "start_abundance": _start(params, source)}
     if params.slot("emigration").array.any():

@@ -117,8 +117,13 @@ def rows_of(frame: RValue) -> list[dict[str, Any]]:
     return rows
 
 
-def find_params(path: Path, wanted: str | None) -> RValue:
-    """The one model in a file, or the one of that name. A simulation gives its model."""
+def model_of(saved: RValue) -> RValue:
+    """A simulation's model, or else the object itself."""
+    return saved.attributes.get("params", saved)
+
+
+def find_saved(path: Path, wanted: str | None) -> tuple[str, RValue]:
+    """The one model or simulation in a file, or the one of that name; with its name."""
     objects = read_r_file(path)
     models = {}
     for name, value in objects.items():
@@ -127,9 +132,9 @@ def find_params(path: Path, wanted: str | None) -> RValue:
         members = {f"{name}${key}".lstrip("$"): member for key, member in inner.items()}
         for key, member in ({name: value} | members).items():
             if isinstance(member, RValue):
-                model = member.attributes.get("params", member)
+                model = model_of(member)
                 if "species_params" in model.attributes and "w_full" in model.attributes:
-                    models[key] = model
+                    models[key] = member
     if not models:
         held = (f"{name} ({x.slot('class').first or 'no class'})" for name, x in objects.items())
         raise InputError(
@@ -139,10 +144,10 @@ def find_params(path: Path, wanted: str | None) -> RValue:
         if (found := find_name(wanted, models)) is None:
             hint = "Its one model has no name." if "" in models else suggest(wanted, models)
             raise InputError(f'{path}: holds no model "{wanted}". {hint}')
-        return models[found]
+        return found, models[found]
     if len(models) > 1:
         raise InputError(
             f"{path}: holds several models: {', '.join(models):.500}. Name one, as in "
             f'"{path.name}#{next(iter(models))}".'
         )
-    return next(iter(models.values()))
+    return next(iter(models.items()))

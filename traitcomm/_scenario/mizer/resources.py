@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import warn
 from traitcomm._scenario.mizer.params import (
     Params,
     function_name,
@@ -37,14 +36,12 @@ def resource_rows(params: Params) -> list[dict[str, Any]]:
     return [{"dynamics": "resource_semichemostat"} | row for row in rows]
 
 
-def resource_sections(params: Params, source: str) -> dict[str, Any]:
+def resource_sections(params: Params) -> dict[str, Any]:
     """The sections `resource`, `resources` and `physiology`, and the resources' `arrays`."""
     w, arrays = params.w_full, dict[str, dict[str, FloatArray]]()
 
     def described(name: str, stored: dict[str, Any], *rows: FloatArray) -> dict[str, Any]:
         values, own = _described(params, stored, *rows)
-        if values["dynamics"] == "logistic" and ((rows[1] == 0) & (rows[2] > 0)).any():
-            warn(f"{source}: where {name} has no regrowth it is grazed down; mizer holds it still.")
         for key, row in own.items():
             arrays.setdefault(key, {})[name] = row
         return values
@@ -52,7 +49,9 @@ def resource_sections(params: Params, source: str) -> dict[str, Any]:
     stored = {key: x.first for key, x in params.slot("resource_params").named.items()}
     stored |= {"w_max": stored.get("w_pp_cutoff"), "dynamics": params.slot("resource_dynamics")}
     slots = ("cc_pp", "rr_pp", "initial_n_pp")
-    built_in = [require_not_negative(slot, params.numbers(slot, w.size)) for slot in slots]
+    built_in = [params.numbers(slot, w.size) for slot in slots]
+    for slot, array in zip(slots, built_in, strict=True):
+        require_not_negative(slot, array if slot == "rr_pp" else np.abs(array))
     sections: dict[str, Any] = {"resource": {"w_min": w[0] * params.half_cell}}
     if rows := resource_rows(params):
         own, count = params.slot("other_params").entry("MR"), len(rows)
@@ -77,7 +76,8 @@ def resource_sections(params: Params, source: str) -> dict[str, Any]:
     else:
         values = described(BUILT_IN, stored | {"w_min": 0}, *built_in)
         values.pop("w_min", None)
-        sections["physiology"] = {"n": values.pop("n")}
+        if "n" in values:
+            sections["physiology"] = {"n": values.pop("n")}
         values["w_cut"] = values.pop("w_max")
         sections["resource"] |= values
     return sections | {"arrays": {key: packed(w, rows) for key, rows in arrays.items()}}
@@ -101,13 +101,15 @@ def _described(
     )
     r, tilt = _power_law(w, rate, stored.get("r_pp"), _number(stored, "n", 1) - 1, -1 / 3)
     slope, tilt = slope if -10 <= slope <= 0 else -2.05, tilt if -1 < tilt < 0 else -1 / 3
-    values = {"kappa": kappa, "lambda": -slope, "rate": r, "n": tilt + 1, "dynamics": dynamics}
+    values = {"kappa": kappa, "lambda": -slope, "dynamics": dynamics}
+    if dynamics != "constant":
+        values |= {"rate": r, "n": tilt + 1}
     cell = params.half_cell**2
     values["w_max"] = _within(stored.get("w_max"), high, high * cell)
     if stocked[0]:
         values["w_min"] = _within(stored.get("w_min"), low / cell, low)
     inside = (w >= (low if stored.get("w_min") != 0 else 0)) & (w <= high)
-    arrays, held = {}, (capacity > 0) | (start > 0)
+    arrays, held = {}, (capacity != 0) | (start != 0)
     if not np.allclose(capacity, inside * kappa * w**slope, _SAME, 0):
         arrays["resource_capacity"] = capacity
     if dynamics != "constant" and not np.allclose(rate[held], (r * w**tilt)[held], _SAME, 0):

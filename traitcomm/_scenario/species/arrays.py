@@ -51,10 +51,10 @@ class Arrays(Strict):
     selectivity: dict[str, TableBySize] = Field(
         default_factory=dict, description="For each gear, selectivity before catchability"
     )
-    resource_capacity: TableBySize = _table("Capacity of each resource (1/m³/g)")
+    resource_capacity: SignedTableBySize = _table("Capacity of each resource (1/m³/g)")
     resource_rate: TableBySize = _table("Regrowth rate of each resource (1/year)")
     start_abundance: TableBySize = _table("Starting density of each species (1/m³/g)")
-    start_resource: TableBySize = _table("Starting density of each resource (1/m³/g)")
+    start_resource: SignedTableBySize = _table("Starting density of each resource (1/m³/g)")
     basis: Basis | None = Field(
         None, description="The values at which the tables hold. Default: those in the same file"
     )

@@ -30,7 +30,8 @@ def renew_semichemostat(
         turnover = load(regrowth, j) + load(resource_mortality, j) + NEGLIGIBLE
         level = load(capacity, j) * load(regrowth, j) / turnover
         renewed = level + (load(before, j) - level) * _exp(-dt[0] * turnover)
-        store(resource, j, where_below(renewed, NEGLIGIBLE, 0.0))
+        deficit = where_below(0.0 - renewed, NEGLIGIBLE, 0.0)  # under a negative capacity
+        store(resource, j, where_below(renewed, NEGLIGIBLE, 0.0) - deficit)
 
 
 @Stage
@@ -40,7 +41,7 @@ def renew_otherwise(
 ) -> None:  # fmt: skip
     """The same for a logistic or constant resource."""
     for j in range(resource_cells):
-        if dynamics == _CONSTANT or capacity[j] == 0:
+        if dynamics == _CONSTANT or capacity[j] == 0 or regrowth[j] == 0:
             resource[j] = capacity[j]
         elif before[j] > 0:
             # 1/N obeys a linear equation. The cap keeps the exponential finite.
@@ -63,7 +64,7 @@ def settle_resource(
         held, loss, rate = kept * before[j], kept + resource_mortality[j], regrowth[j]
         if dynamics == _SEMICHEMOSTAT:
             resource[j] = (held + rate * capacity[j]) / (loss + rate)
-        elif dynamics == _CONSTANT or capacity[j] == 0:
+        elif dynamics == _CONSTANT or capacity[j] == 0 or rate == 0:
             resource[j] = capacity[j]
         else:
             net = rate - loss

@@ -1,13 +1,13 @@
 """Steady states: a short run to get near one, Newton's method to reach it, and a check."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from traitcomm._arrays import BoolArray, FloatArray
 from traitcomm._errors import NumericalError
-from traitcomm._model.model import Model
+from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import Schedule
 from traitcomm._scenario.timeline import Timeline
 from traitcomm._solve.progress import parts
@@ -21,6 +21,7 @@ TOLERANCE = 1e-10  # 1/year
 # stretch is followed by a try from the mean of its samples.
 _APPROACHES = (((40, 0.5),), ((100, 0.1), (100, 0.1), (200, 0.1), (400, 0.1), (1200, 0.1)))
 _SAMPLES = 4
+_SEED = 1e-3  # of the other groups' density
 _FAR = 20.0  # as a factor in a group's recruits
 
 
@@ -60,7 +61,7 @@ def settle(
     approaching, solving = parts(progress, 1, 1)
     best, saddle = np.inf, None
     for guess in _guesses(community, near, approaching):
-        from_run = guess[community.recruits].copy()
+        from_run = guess[community.recruits] * community.model.start.abundance.any(axis=1)
         if (root := find_environment(community, guess, solving)) is None:
             continue
         far = bool((root.environment[community.recruits] > _FAR * from_run).any())
@@ -91,8 +92,7 @@ def _guesses(
     if near is not None:
         yield near.copy()
     model, engine = community.model, community.engine
-    for stretches in _APPROACHES:
-        state = model.start
+    for stretches, state in zip(_APPROACHES, (model.start, _seeded(model)), strict=True):
         for years, dt in stretches:
             engine.state = state
             steps = round(years / dt / _SAMPLES)
@@ -103,3 +103,11 @@ def _guesses(
                 samples.append(community.environment())
             state = engine.state
             yield np.mean(samples[1:], axis=0)
+
+
+def _seeded(model: Model) -> State:
+    """The start, with a few of each group that it lacks: one that can invade must be let in."""
+    fish = model.start.abundance
+    born = np.arange(model.grid.size) >= model.entry_cell[:, None]
+    seed = _SEED * fish.sum(axis=0) * born * model.lives
+    return replace(model.start, abundance=np.where(fish.any(axis=1, keepdims=True), fish, seed))

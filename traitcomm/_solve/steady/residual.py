@@ -50,4 +50,5 @@ def time_derivatives(engine: Engine) -> tuple[FloatArray, FloatArray]:
     renewal = engine["regrowth"] * (capacity - density)
     renewal *= np.where(kind == ResourceDynamics.LOGISTIC, filled, 1)
     change = renewal - engine["resource_mortality"] * density
-    return fish * lives, change * (kind != ResourceDynamics.CONSTANT)
+    stalled = (kind == ResourceDynamics.LOGISTIC) & (engine["regrowth"] == 0)
+    return fish * lives, change * ~(stalled | (kind == ResourceDynamics.CONSTANT))
