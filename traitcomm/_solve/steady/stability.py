@@ -112,7 +112,7 @@ class _ImplicitStep:
         self.community.respond(self.environment)
         state = self._whole()
         state[state.size - self.engine["components"].size :][list(_traces(equilibrium))] = 0.0
-        self.occupied = np.flatnonzero(state > 1e-100)
+        self.occupied = np.flatnonzero(np.abs(state) > 1e-100)
         self.state = state[self.occupied]
         self._earlier = np.zeros_like(state)
         self._start_from(self.state)
