@@ -59,7 +59,8 @@ def sheldon(check: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     seen = f"\nfish from {check.attrs['w_min']:g} g" if "w_min" in check.attrs else ""
     what = "Biomass" if name == "biomass_density" else "Number"
     ax.set_ylabel(with_units(f"{what} per ln $W_\\infty$", check[name].attrs["units"]) + seen)
-    add_legend(ax)
+    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
+    add_legend(ax, **(beside if "case" in check.dims else {}))
     return ax
 
 
