@@ -1,6 +1,7 @@
 """Users' observations of stocks, to lay over the plots."""
 
 import json
+import math
 from typing import Any
 
 import xarray as xr
@@ -43,9 +44,11 @@ def read_points(source: Any) -> Points:
     for name, column in found.items():
         points[name] = [table.number(row, column) for row in table.rows]
         for row, value in enumerate(points[name]):
-            if value is None or name == "growth_rate" or (value == 0 and name in _MAY_BE_ZERO):
+            if value is None or (value == 0 and name in _MAY_BE_ZERO):
                 continue
-            if not 0 < value < float("inf"):
+            if math.isinf(value):
+                raise table.error(row, column, "must be a finite number")
+            if value <= 0 and name != "growth_rate":
                 raise table.error(row, column, "must be a finite number above 0")
     return points
 
