@@ -7,13 +7,13 @@ from timing import show
 
 # The command is the last thing that the page is sent. A frame after the plots are ready, they show.
 MOVE = """
-const [slider, value] = arguments, start = performance.now();
-const frame = () => new Promise(requestAnimationFrame);
+const slider = model(arguments[0]);
+const plots = ["spectra", "biomass", "sheldon", "yield", "growth", "diet"].map(view);
 const answered = new Promise(done => model("command").properties.text.change.connect(done));
-model(slider).value = value;
-const plots = ["spectra", "biomass", "sheldon", "yield", "growth", "diet"];
-return answered.then(() => Promise.all(plots.map(name => view(name).ready)))
-    .then(frame).then(() => performance.now() - start);
+const start = performance.now();
+slider.value = arguments[1];
+return answered.then(() => Promise.all(plots.map(plot => plot.ready)))
+    .then(() => new Promise(requestAnimationFrame)).then(() => performance.now() - start);
 """
 
 

@@ -9,6 +9,7 @@ import logging
 import secrets
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
+from pathlib import PurePath
 from typing import Any
 
 from bokeh.document import Document
@@ -50,7 +51,8 @@ class Page:
         self._columns = {name: Column(**_WIDE) for name in ("standard", "added", "species")}
         self._set_dials("standard", standard_controls(scenario))
         self._set_dials("added", list(first.start.added))
-        document.title = f"{scenario.title or scenario.name} · traitcomm"
+        self._title = str(result.attrs.get("title") or PurePath(scenario.name).name)
+        document.title = f"{self._title} · traitcomm"
         document.template = own_file("page.html")
         plots = [panel.plot for panel in self._panels.values()]
         for root in (self._sidebar(names), *plots, *self._texts.values()):
@@ -73,10 +75,8 @@ class Page:
             f'<a href="/download/{self.name}.{suffix}" download>{label}</a>'
             for label, suffix in downloads.SUFFIXES.items()
         )
-        scenario = self._first.scenario
-        title = element("h1", str(self._first.result.attrs.get("title") or scenario.name))
         parts: list[Any] = [
-            text_block("title", title),
+            text_block("title", element("h1", self._title)),
             Row(children=[pin, reset]),
             text_block("downloads", f"Download: {links}"),
             self._columns["standard"],
