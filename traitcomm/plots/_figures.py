@@ -1,6 +1,7 @@
 """Whole figures: the standard one of any result, and how panels are put together."""
 
 import importlib
+import io
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -45,7 +46,14 @@ def overview(result: xr.Dataset) -> Figure:
         figure.set_figheight(figure.get_figheight() + _INCHES_A_LINE * count)
         figure.supxlabel(literal("\n".join(lines)), fontsize="small", color=_CAVEAT_COLOUR)
     find_fonts(figure)
+    # A notebook shows a plain Figure only once pyplot has drawn something.
+    figure._repr_png_ = partial(_as_png, figure)
     return figure
+
+
+def _as_png(figure: Figure) -> bytes:
+    figure.savefig(buffer := io.BytesIO(), format="png")
+    return buffer.getvalue()
 
 
 def compose(
