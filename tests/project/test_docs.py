@@ -63,3 +63,10 @@ def test_links_lead_somewhere(page):
 def test_the_readme_leads_to_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"{page.name})" not in readme] == []
+
+
+def test_figures_are_shown_and_small():
+    shown = re.findall(r"figures/([\w.-]+)\)", "".join(page.read_text("utf-8") for page in PAGES))
+    sizes = {path.name: path.stat().st_size for path in (ROOT / "docs" / "figures").iterdir()}
+    assert set(sizes) == set(shown)
+    assert max(sizes.values()) < 150_000
