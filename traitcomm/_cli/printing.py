@@ -4,6 +4,7 @@ import json
 import math
 import sys
 import time
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -23,11 +24,20 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     cells = [[printable(cell_text(cell)).replace("\n", " ") for cell in row] for row in rows]
     columns: list[list[str]] = []
     for title, *texts in zip(map(printable, header), *cells, strict=True):
-        width = max(map(len, (title, *texts)))
+        width = max(map(_width, (title, *texts)))
         justify = str.rjust if columns and is_numeric(texts) else str.ljust
-        columns.append([justify(text, width) for text in (title, "-" * width, *texts)])
+        lines = (title, "-" * width, *texts)
+        columns.append([justify(text, width + len(text) - _width(text)) for text in lines])
     for line in zip(*columns, strict=True):
         print("  ".join(line).rstrip())
+
+
+def _width(text: str) -> int:
+    """On a terminal, where an East Asian letter takes two places and a combining mark none."""
+    if text.isascii():
+        return len(text)
+    spacing = (letter for letter in text if not unicodedata.combining(letter))
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in spacing)
 
 
 def print_tables(tables: Iterable[Table], title: str = "") -> None:

@@ -19,7 +19,7 @@ _ROWS_SAMPLED = 60
 
 def delimited_rows(path: Path, encoding: str | None = None) -> tuple[list[Line], str]:
     """The rows that are not blank, each with its line number, and the separator."""
-    text = read_text(path, encoding, f'name the right one, as in "{path.name}#cp1250"')
+    text = read_text(path, encoding, f'name the right one, as in "{path.name}#ENCODING"')
     # Excel's own way to name the separator.
     declared = re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE)
     if declared and declared[1] in _SEPARATORS:

@@ -16,9 +16,12 @@ NAMES = {
     "mac_roman": "Mac Roman",
     "cp1253": "Windows-1253",
     "cp1254": "Windows-1254",
+    "euc_jis_2004": "EUC-JP (Japanese)",
     "cp949": "cp949 (Korean)",
     "gbk": "GBK (Chinese)",
 }
+# These two decode nearly any bytes, but ordinary words keep to their older cores.
+_CORES = {"cp949": "euc_kr", "gbk": "gb2312"}
 _MOST_WORDS = 300
 _SIGNS = "°µ²³±×–—‘’“”„«»…€£§·©®\xa0"
 _WORD = re.compile(r"[A-Za-z]*(?:[^\0-\x7f][A-Za-z]*)+")
@@ -28,13 +31,10 @@ _RARE_IN_THE_WEST = re.compile("[ŠšŽžŒŸƒ]|^[œ’”]|œ$|[A-Za-z][^\\w�
 
 def readings(content: bytes) -> dict[str, str]:
     """The text under each code page that can decode it, with the likeliest first."""
-    texts = {}
-    for encoding in NAMES:
-        try:
-            texts[encoding] = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    texts = {name: content.decode(name) for name in NAMES if _decodes(content, name)}
     flaws = {encoding: sum(map(_is_garbled, words(text))) for encoding, text in texts.items()}
+    for encoding in _CORES.keys() & texts.keys():
+        flaws[encoding] += not _decodes(content, _CORES[encoding])
     fewest = [encoding for encoding in texts if flaws[encoding] == min(flaws.values())]
     best = fewest[0]
     if len(fewest) > 1 and not _is_western(texts):
@@ -56,6 +56,14 @@ def words(text: str) -> list[str]:
     """Those that are not ASCII."""
     lines = (line[:1000] for line in text.splitlines() if not line.isascii())
     return [word for line in lines for word in _WORD.findall(line)][:_MOST_WORDS]
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _is_western(texts: dict[str, str]) -> bool:

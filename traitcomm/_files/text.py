@@ -90,6 +90,8 @@ def _unicode_form(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
+    if b"\x1b$B" in content and content.isascii():
+        return "iso2022_jp"
     head = content[:200]
     if head[1::2].count(0) > len(head) / 4:
         return "utf-16-le"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from traitcomm._model.build import unstarted_model
-from traitcomm._model.model import Kernel
+from traitcomm._model.model import Kernel, ResourceDynamics, ResourceSpectrum
 from traitcomm._model.schedule import run_schedule
 from traitcomm._scenario.schema import Scenario
 
@@ -50,7 +50,9 @@ def _parts(value: Any, depth: int) -> Iterator[bytes]:
     elif isinstance(value, types.FunctionType):
         inner = (value.__defaults__, *(cell.cell_contents for cell in value.__closure__ or ()))
     elif dataclasses.is_dataclass(value):
-        inner = [getattr(value, f.name) for f in dataclasses.fields(value) if f.name not in _LABELS]
+        held = isinstance(value, ResourceSpectrum) and value.dynamics == ResourceDynamics.CONSTANT
+        idle = (*_LABELS, "rate") if held else _LABELS
+        inner = [getattr(value, f.name) for f in dataclasses.fields(value) if f.name not in idle]
     else:
         yield repr(value).encode()
     for item in inner if depth else ():

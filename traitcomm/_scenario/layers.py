@@ -139,7 +139,11 @@ class Layers:
     ) -> None:
         earlier = dict(base)
         for superseded in _superseded({k.casefold() for k, v in layer.items() if v is not None}):
-            base.pop(existing_key(earlier, superseded), None)
+            dropped = existing_key(earlier, superseded)
+            setting = self.settings.get((*path, dropped))
+            if base.pop(dropped, None) is not None and setting and setting.layer == self._layer:
+                later = join_key((*path, next(iter(layer))))
+                warn(f"{join_key((*path, dropped))}: has no effect, since {later} is set after it.")
         for given, value in layer.items():
             key = existing_key(earlier, given)
             here = (*path, given)

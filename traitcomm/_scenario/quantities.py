@@ -51,6 +51,10 @@ def names_another(heading: str, quantity: Quantity) -> bool:
     return not quantity.is_named_by(heading) and any(one.is_named_by(heading) for one in others)
 
 
+def names_an_anomaly(heading: str) -> bool:
+    return bool(re.search(r"anom|delta|δ|change|deviation|偏差|平年差", folded(heading)))
+
+
 def from_kelvin(values: list[float]) -> list[float] | None:
     """The values in °C, if they are all temperatures of water in kelvin."""
     celsius = [round(value - _ZERO_CELSIUS, 10) for value in values]

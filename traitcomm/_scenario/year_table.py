@@ -17,6 +17,7 @@ from traitcomm._scenario.quantities import (
     TEMPERATURE,
     Quantity,
     from_kelvin,
+    names_an_anomaly,
     names_another,
     names_nothing,
 )
@@ -97,7 +98,12 @@ def read_series(path: Any, column: str | None, quantity: Quantity) -> dict[float
     if names_another(name, quantity):
         cause = f"does not hold the {quantity.name}, going by its name. If it does, rename it"
         raise table.error(*series.named_at, cause)
-    if not fitting and not names_nothing(name):
+    if names_an_anomaly(name):
+        warn(
+            f"{table.where(*series.named_at)}: sounds like a departure from a mean, but is taken "
+            f"as the {quantity.name} itself. If it is one, add the mean to it."
+        )
+    elif not fitting and not names_nothing(name):
         owner = f" of {column}" if column else ""
         warn(f"{table.where(*series.named_at)}: is taken as the {quantity.name}{owner}.")
     return series.values(quantity)

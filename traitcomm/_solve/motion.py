@@ -21,6 +21,7 @@ _SAMPLE_YEARS = 0.1
 _VALUES_AT_ONCE = 2_000_000
 _UNDAMPED = 0.7  # of the range in the half before
 _LEAST_SWING = 1e-3  # relative
+_RINGING_TURNS, _LEAST_TURN = 20, 1e-7
 
 
 class Swing(NamedTuple):
@@ -71,6 +72,13 @@ def lasting_swing(biomass: FloatArray, interval: float, present: BoolArray) -> S
             period = float(np.diff(rises[1]).mean()) * interval
             return Swing(int(group), period, math.exp(min(ranges[group], 700)))
     return None
+
+
+def rings(biomass: FloatArray) -> bool:
+    """Whether a group in a series (time, group) goes to and fro many times, however faintly."""
+    changes = np.diff(np.log(np.maximum(biomass, 1e-300)), axis=0)
+    turns = (changes[1:] * changes[:-1] < 0) & (np.abs(np.diff(changes, axis=0)) > _LEAST_TURN)
+    return bool((turns.sum(axis=0) >= _RINGING_TURNS).any())
 
 
 def affordable_years(engine: Engine, dt: float) -> float:

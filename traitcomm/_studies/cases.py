@@ -16,7 +16,7 @@ from traitcomm._results.reopen import result_or_scenario
 from traitcomm._results.steady import steady_state
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
-from traitcomm._studies.caveats import caveats, conditions
+from traitcomm._studies.caveats import caveats, conditions, grid_mismatch
 
 MOST_MEMBERS = 50
 _MOST_IN_A_HEADING = 4
@@ -50,10 +50,13 @@ def as_case(found: Community) -> Community:
     return load_scenario(found) if is_fit else found
 
 
-def carried_by_all(results: dict[str, xr.Dataset], time: float | None) -> dict[str, Any]:
+def carried_by_all(
+    results: dict[str, xr.Dataset], time: float | None, *more: str
+) -> dict[str, Any]:
     """What `carried` gives for one result: how each case was run, and how far to trust it."""
     notes = (f"{name}: {note}" for name, one in results.items() for note in caveats(one, time))
-    found: dict[str, Any] = {"caveats": "\n".join(notes)}
+    of_all = filter(None, (*notes, grid_mismatch(results.values()), *more))
+    found: dict[str, Any] = {"caveats": "\n".join(of_all)}
     if len(results) <= _MOST_IN_A_HEADING:
         found["fishing"] = ". ".join(
             f"{name} ({conditions(one, titled=False)})" for name, one in results.items()

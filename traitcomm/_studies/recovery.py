@@ -17,6 +17,7 @@ RECOVERED_WITHIN = 0.1
 # A swing may pass through the band just as the run ends, so a group must also stay there, for
 # this share of the time that it took.
 _STAYED = 0.2
+_WIDEST_SAVES = 2.5  # years; small fish can crash and come back within five
 
 
 def through_time(
@@ -38,6 +39,22 @@ def through_time(
     found["reference"] = found.reference.fillna("").astype(str)
     found.attrs = {"recovered_within": within}
     return found
+
+
+def rough_recovery(course: xr.Dataset) -> str:
+    """A sentence if recovery is timed from saves between which it could come and go."""
+    widest = 0.0
+    for place in range(course.sizes.get("case", 0) if "fishing_stops" in course else 0):
+        case = course.isel(case=place)
+        times = case.total_biomass_change_through_time.dropna("time").time.values
+        after = np.diff(times)[times[1:] > float(case.fishing_stops)]
+        widest = max(widest, after.max(initial=0.0))
+    if widest <= _WIDEST_SAVES:
+        return ""
+    return (
+        f"ROUGH RECOVERY TIMES: states are saved {widest:g} years apart, and what happens between "
+        "them is not seen. Set run.save_every = 1."
+    )
 
 
 def is_forced(run: xr.Dataset) -> bool:

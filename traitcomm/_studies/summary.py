@@ -74,7 +74,8 @@ def _group_table(state: xr.Dataset) -> Table:
         columns[heading(state[name], label)] = [*values, state[name].values.sum()]
     if "landings_rate" in state:
         columns["Of that, landed"] = [*state.landings_rate.values, state.landings_rate.values.sum()]
-    columns["R0"] = [*state.r0.values, ""]
+    # A run's R0 is eggs over recruits, which is 1 for any rare group, however fast it falls.
+    columns["R0"] = [*np.where(excluded & ("excluded" not in state), math.nan, state.r0.values), ""]
     if excluded.any():
         columns["Status"] = [*("excluded" if lost else "" for lost in excluded), ""]
     rows = list(zip(*columns.values(), strict=True))

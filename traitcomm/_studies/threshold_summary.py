@@ -19,7 +19,7 @@ def summary_tables(result: xr.Dataset) -> list[Table]:
         strict=True,
     )
     rows = [
-        (grid, value, None if math.isnan(error) else f"{error:.1g}")
+        (grid, value, with_error(value, error).partition(" ± ")[2] or None)
         for grid, value, error in by_grid
     ]
     return [

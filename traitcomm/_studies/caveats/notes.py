@@ -3,6 +3,7 @@
 import json
 import re
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -46,7 +47,10 @@ def caveats(result: xr.Dataset, time: float | None = None) -> list[str]:
 def conditions(result: xr.Dataset, titled: bool = True) -> str:
     """The efforts, and the overrides that the result's title, if it is shown, does not give."""
     parts = [str(result.attrs.get("fishing", "")) or _fishing(result) or _given_fishing(result)]
-    if assignments := Overrides.of_result(result).beside_title(titled):
+    assignments = Overrides.of_result(result).beside_title(titled)
+    if _inherits_its_grid(result):
+        assignments = [text for text in assignments if not _sets_tolerance(text)]
+    if assignments:
         parts.append(f"Set: {listed(assignments)}")
     return ". ".join(filter(None, parts))
 
@@ -75,12 +79,45 @@ def grid_note(result: xr.Dataset) -> str:
     grids = [scenario.get("grid") for scenario in _scenarios(result)]
     if any(isinstance(grid, dict) and "tolerance" in grid for grid in grids):
         return "grid.tolerance was not applied to this result, so its numerical error is unknown."
+    if _inherits_its_grid(result):
+        return (
+            "This grid was picked for an earlier result, so the numerical error of this one is "
+            "unknown: set grid.tolerance again."
+        )
     if result.attrs.get("kind") != "convergence" and any(x in _DEFAULT_GRIDS for x in grids):
         return (
             "On this default grid, figures can be off by tens of per cent: "
             "--set grid.tolerance=0.01 keeps them within 1%."
         )
     return ""
+
+
+def grid_mismatch(results: Iterable[xr.Dataset]) -> str:
+    """Grids that were each picked for a tolerance may differ, since their errors are known."""
+    unbounded, grids = False, set()
+    for result in results:
+        unbounded |= "grid_error" not in result.attrs
+        for grid in (scenario.get("grid", {}) for scenario in _scenarios(result)):
+            grids.add(tuple(grid.get(key) for key in ("scheme", "cells", "expansion")))
+    if len(grids) < 2 or not unbounded:
+        return ""
+    return (
+        "UNLIKE GRIDS: the cases differ in scheme or cells, so part of the difference between "
+        "them is numerical."
+    )
+
+
+def _inherits_its_grid(result: xr.Dataset) -> bool:
+    """Whether a tolerance was set only for the result that this one's scenario came from."""
+    if "grid_error" in result.attrs or "grid_error" in result.data_vars:
+        return False
+    if any("tolerance" in scenario.get("grid", ()) for scenario in _scenarios(result)):
+        return False
+    return any(map(_sets_tolerance, Overrides.of_result(result).beside_title()))
+
+
+def _sets_tolerance(assignment: str) -> bool:
+    return bool(re.match(r"grid\.tolerance = \d", assignment, re.IGNORECASE))
 
 
 def _scenarios(result: xr.Dataset) -> list[dict[str, Any]]:

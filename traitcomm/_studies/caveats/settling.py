@@ -26,6 +26,7 @@ from traitcomm._solve.motion import (
     drift,
     followed,
     lasting_swing,
+    rings,
     settling_step,
 )
 from traitcomm._solve.steady.equilibrium import solve_steady
@@ -143,15 +144,39 @@ def _of_run(at: Placed, result: xr.Dataset) -> list[str]:
     rates = drift(engine, dt)
     if not (moving := _moving(at.labelled, rates) or _moving_component(at, result)):
         # A run that starts on an equilibrium stays there, whether or not it is stable.
-        return _of_equilibrium(at) if at.scenario.run.initial == "steady" else []
+        if at.scenario.run.initial == "steady":
+            return _of_equilibrium(at)
+        has_course = "time" in result.dims and not is_forced(result)
+        return _damped_cycle(at, result.biomass.transpose("time", ...).values) if has_course else []
     losses = _coming_losses(at, rates, present)
     if _forced_lately(at):
         return [f"{moving}, after recent changes in effort or forcing.{losses}"]
     years = min(FOLLOWED_YEARS, affordable_years(engine, dt))
-    swing = lasting_swing(*followed(engine, dt, years), present)
+    biomass, interval = followed(engine, dt, years)
+    swing = lasting_swing(biomass, interval, present)
     if swing and (note := _of_cycle(at, swing, present)):
         return [note]
+    if not swing and (notes := _damped_cycle(at, biomass)):
+        return notes
     return [f"{moving}.{losses} Run for longer, or solve for the steady state."]
+
+
+def _damped_cycle(at: Placed, biomass: FloatArray) -> list[str]:
+    """An implicit step damps swings, so a run can ring down onto an unstable equilibrium."""
+    dt = at.scenario.run.dt
+    if not rings(biomass) or affordable_years(at.engine(), dt) < FOLLOWED_YEARS:
+        return []
+    try:
+        leading = _leading_eigenvalue(at)
+    except TraitcommError:
+        return []
+    if leading.real <= 0 or not leading.imag:
+        return []
+    return [
+        f"ITS TIME STEP HIDES A CYCLE: at run.dt = {dt:g} the swing dies down, but the equilibrium "
+        f"is unstable, with a period of {2 * math.pi / leading.imag:.2g} years. Try run.dt = "
+        f"{dt / 10:g}."
+    ]
 
 
 def _coming_losses(at: Placed, rates: FloatArray, present: BoolArray) -> str:

@@ -150,6 +150,8 @@ def _warn_of_given_cells(scenario: Scenario) -> None:
             warn(
                 f"{scenario.name}: grid.{key} has no effect, since grid.tolerance picks the cells."
             )
+    if ("grid.scheme", "upwind") in scenario._overrides.values:
+        warn(f"{scenario.name}: grid.scheme has no effect, since grid.tolerance picks the scheme.")
 
 
 def _too_costly(scenario: Scenario, steady: bool, least: float) -> InputError:

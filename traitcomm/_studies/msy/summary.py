@@ -12,6 +12,7 @@ from traitcomm._studies.bands import band_caption, band_text
 from traitcomm._studies.msy.search import PRECISION
 
 _MOST_ROWS = 10
+_NO_SWING = 1e-4  # relative, between the mean yield and the steady one
 
 
 def summary_tables(curve: xr.Dataset) -> list[Table]:
@@ -30,10 +31,18 @@ def remarks(curve: xr.Dataset) -> list[str]:
 def caveats(curve: xr.Dataset) -> list[str]:
     if not (unstable := curve.eigenvalue_real.values > 0).any():
         return []
-    return [
+    notes = [
         f"UNSTABLE at efforts {_spans(curve.effort.values, unstable)}: the community does not rest "
         "at the steady yield there, so go by the mean yield."
     ]
+    if "mean_yield" in curve:
+        same = abs(curve.mean_yield - curve.total_yield) < _NO_SWING * curve.total_yield
+        if (damped := unstable & same.values).any():
+            notes.append(
+                f"At efforts {_spans(curve.effort.values, damped)} that mean is only the steady "
+                "yield again: run.dt may damp the cycle, so try a tenth of it."
+            )
+    return notes
 
 
 def _overall(curve: xr.Dataset) -> Table:
