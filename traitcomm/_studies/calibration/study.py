@@ -145,7 +145,7 @@ def _exceeds(cost: float, other: float) -> bool:
 
 def _with_changes(scenario: SpeciesScenario, changes: list[Change]) -> SpeciesScenario:
     overrides: dict[str, Any] = {change.key: change.after for change in changes}
-    if "resource.kappa" in overrides and scenario.run.initial != "steady":
+    if "resource.kappa" in overrides and scenario.run.initial not in (None, "steady"):
         overrides["run.initial"] = None  # It is on the old scale.
     return scenario._changed(overrides)
 
