@@ -80,6 +80,10 @@ def test_a_peak_at_the_collapse_of_another_group_is_named(cli):
     assert re.search(r"\n178 g +3\.55\d +\S+ +7\.95 kg", out)
 
 
+def test_a_peak_in_the_last_span_of_the_curve_is_found():
+    assert tc.msy("fished", max_effort=2.8, points=3).fmsy == pytest.approx(2.606, rel=1e-3)
+
+
 def test_where_the_web_cycles_the_mean_yield_is_that_of_a_long_run():
     cycling = trawled(5, 2.0, 1.3, {"run.years": 1200, "run.save_every": 200})
     curve = tc.msy(cycling, max_effort=1.3, points=3)
@@ -92,7 +96,7 @@ def test_where_the_web_cycles_the_mean_yield_is_that_of_a_long_run():
 def test_interpolated_growth_rates_keep_every_sign(monkeypatch):
     def traced(steps):
         monkeypatch.setattr("traitcomm._studies.msy.stability._STEPS_FOR_A_RATE", steps)
-        return tc.msy(trawled(5, 2.0, 1.3, {"grid.expansion": 0.25}), max_effort=1.5, points=25)
+        return tc.msy(trawled(5, 2.0, 1.3, {"grid.expansion": 0.25}), max_effort=1.5, points=49)
 
     every, some = traced(0), traced(1e9)
     assert some.eigenvalue_interpolated.any() and not every.eigenvalue_interpolated.any()

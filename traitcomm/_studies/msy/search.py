@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 from traitcomm._studies.msy.fishery import Fishery, Point
 
 PRECISION = 1e-4  # of the effort
+_JUST_SHORT = 1 - 10 * PRECISION
 
 
 class Search:
@@ -28,7 +29,11 @@ class Search:
         efforts, yields = self._efforts, [yield_of(point) for point in self._curve.values()]
         best, least = int(np.argmax(yields)), PRECISION * self._efforts[1]
         # With no yield at any effort of the curve, a peak may still hide before the first.
-        if best == len(efforts) - 1 or not (yields[best] or yield_of(self._start_at(least))):
+        if not (yields[best] or yield_of(self._start_at(least))):
+            return math.nan, None
+        # The last point may be the highest, and yet lie past the peak.
+        last = len(efforts) - 1
+        if best == last and yield_of(self._start_at(_JUST_SHORT * efforts[last])) <= yields[last]:
             return math.nan, None
         found = efforts[best], self._start_at(efforts[best])
 
@@ -39,7 +44,7 @@ class Search:
                 found = effort, point
             return -yield_of(point)
 
-        low, high = efforts[max(best - 1, 0)], efforts[best + 1]
+        low, high = efforts[max(best - 1, 0)], efforts[min(best + 1, last)]
         while yields[best] == 0 and loss(high / 2) == 0 and high > least:
             high /= 2
         options = {"xatol": PRECISION * high}
