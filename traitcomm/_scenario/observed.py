@@ -1,16 +1,18 @@
 """Tables of yearly observations: a column for each group, or rows of year, group and value."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
-from traitcomm._files.headings import split_units
+from traitcomm._files.headings import report_unused, split_units
 from traitcomm._files.names import find_name, folded, loose
 from traitcomm._files.tables import Table, read_table
 from traitcomm._scenario.time_columns import YEAR_HEADINGS, times_of, year_column
 
 _GROUP_HEADINGS = ("species", "group", "stock")
 _ROW_NUMBERS = ("", "X", "Unnamed: 0")  # as R and pandas head them
+_AMOUNT = re.compile(r"[<>~≈]?\s*\d[\d.,\s]*(?:[a-zA-Z*]{0,2}|tonnes|\(.*\)|±.*)")
 # A series: its group, the unit that the table gives it, where it is named, and its cells.
 _Cells = tuple[str, str, str, int, list[int]]
 
@@ -45,7 +47,11 @@ def _value_columns(table: Table, *others: int | None) -> list[int]:
 
 
 def _by_columns(table: Table, year: int) -> Iterator[_Cells]:
-    for column in filter(table.holds_numbers, _value_columns(table, year)):
+    for column in _value_columns(table, year):
+        # Notes are passed over, but amounts such as "95000 t" must not be.
+        texts = (table.text(row, column) or "" for row in table.rows)
+        if not table.holds_numbers(column) and not any(map(_AMOUNT.fullmatch, texts)):
+            continue
         if not table.header[column]:
             raise table.error(None, column, "needs the name of its group")
         yield *split_units(table.header[column]), table.where(None, column), column, [*table.rows]
@@ -58,12 +64,13 @@ def _by_rows(table: Table, year: int, group: int, quantity: str) -> Iterator[_Ce
     if len(named or columns) != 1:
         raise table.error(None, None, f'needs one column of numbers, headed "{quantity}"')
     (column,) = named or columns
+    report_unused(table, (other for other in columns if other != column), ())
     found: dict[str, _Cells] = {}
-    for row in table.rows:
+    for row in (row for row in table.rows if table.text(row, column)):
         name, said = table.label(row, group), split_units(table.header[column])[1]
         said = said if unit is None else table.text(row, unit) or said
         series = found.setdefault(folded(name), (name, said, table.where(row, group), column, []))
-        if said != series[1] and table.text(row, column):
+        if said != series[1]:
             raise table.error(row, unit, f'{name} is in "{series[1]}" further up. Use one unit')
         series[4].append(row)
     return iter(found.values())
