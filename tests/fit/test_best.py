@@ -85,6 +85,20 @@ def test_held_out_years_are_scored_and_not_fitted(catch):
     np.testing.assert_allclose(fit.hindcast_error, wanted, rtol=1e-3)
 
 
+def test_a_long_table_may_start_with_a_gap_and_its_unused_numbers_are_named():
+    table = {"year": [2001, 2002], "species": "Cod", "value": [None, 5], "unit": [None, "t"]}
+    with pytest.warns(tc.InputWarning, match="not used: cv"):
+        scenario = tc.load_scenario(web({"catch": pd.DataFrame(table | {"cv": 0.2})}))
+    (series,) = scenario.fit.observations["catch"].file
+    assert (series.years, series.unit) == ((2002,), "t")
+
+
+def test_starts_that_end_together_agree_though_only_one_is_searched_with_the_short_step(catch):
+    priors = {key: log_uniform(value / 10, value * 10) for key, value in TRUTH.items()}
+    scenario = tc.load_scenario(web({"catch": catch}, priors, starts=2), {"run.dt": 0.05})
+    assert tc.fit(scenario).start_shortfall.max() < 0.5
+
+
 def test_keys_that_the_data_do_not_settle_are_named(catch, cli):
     priors = PRIORS | {"species.Cod.a": log_uniform(0.005, 0.02)}
     with pytest.warns(tc.InputWarning, match="no effect"):
@@ -106,6 +120,7 @@ def test_keys_that_the_data_do_not_settle_are_named(catch, cli):
         ({"year": [2001], "Cod (kg)": [1]}, {"unit": "t"}, 'is in "kg", but'),
         ({"year": [2001], "Cod": [1]}, {"unit": "mt"}, "unknown unit"),
         ({"year": [2001], "Cod": [1]}, {"relative": True}, "an index needs two years"),
+        ({"year": [2001], "Cod": [1], "Sprat": ["12 t"]}, {}, 'column "Sprat".*not a number'),
         ({"year": [1995], "Cod": [1]}, {}, "no fishing on Cod in 1995"),
     ],
 )

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
 
 from traitcomm._errors import InputError, suggest
 
@@ -21,6 +22,7 @@ def narrow(text: str) -> str:
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
+@lru_cache(4096)  # A study matches the same names again for each of its runs.
 def folded(name: str) -> str:
     """A name without letter case, and with full-width letters and digits made plain."""
     return unicodedata.normalize("NFKC", tidy(name)).casefold()

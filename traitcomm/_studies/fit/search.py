@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +20,10 @@ Runs = Callable[[FloatArray], FloatArray]  # from rows of x to their modelled lo
 
 _DIFFERENCE = 2e-5  # of a prior's range
 _HEADROOM = 1e7  # above any cost, so that it can be written as a square
-_ROUGHLY, _CLOSELY = 0.2, 0.05  # the gain in log posterior that ends a search
-_FIRST_STEPS, _MOST_STEPS = 10, 100
-_BEHIND = 25.0  # a start that is so far behind after its first steps is given up
+_ROUGHLY, _CLOSELY = 0.2, 0.05  # a leg that gains less log posterior ends a search
+_ROUND_LEGS, _MOST_LEGS = 4, 60
+_LEG_RUNS = 16  # at most, besides those for the slopes
+_BEHIND = 25.0  # a start that would be so far behind after one more leg like its last is given up
 _LONG_STEP = 0.5  # years; it serves the first searches of a long run, if it changes little
 _LONG_RUN = 500  # steps
 _LITTLE = 0.2  # root mean square of the change in the logarithms
@@ -35,11 +35,19 @@ class Optimum(NamedTuple):
     logs: FloatArray
     cost: float  # minus the log posterior
     slopes: FloatArray  # of the whitened misses, by x
-    settled: bool
+    gained: float  # by the last leg
+
+    @property
+    def settled(self) -> bool:
+        return self.gained < _CLOSELY
 
 
 def expected_trials(problem: Problem) -> int:
-    return (problem.section.starts + 2) * _FIRST_STEPS * (problem.priors.size + 1)
+    return (problem.section.starts + 2) * _round_trials(problem)
+
+
+def _round_trials(problem: Problem) -> int:
+    return _ROUND_LEGS * (problem.priors.size + _LEG_RUNS)
 
 
 def search(problem: Problem, work: Work) -> list[Optimum]:
@@ -48,28 +56,34 @@ def search(problem: Problem, work: Work) -> list[Optimum]:
     random = np.random.default_rng([section.seed, 0])
     shares = qmc.LatinHypercube(problem.priors.size, rng=random).random(section.starts - 1)
     starts = [problem.first, *problem.priors.x_of_z(2 * shares - 1)]
-    ends = _descended(rough, starts, _FIRST_STEPS, work)
-    lead = min((float(end["cost"]) for end in ends), default=0.0)
-    going = [bool(end["cost"] < lead + _BEHIND and not end["settled"]) for end in ends]
-    ends = [end for end, goes in zip(ends, going, strict=True) if not goes] + _descended(
-        rough, [end["x"] for end in compress(ends, going)], _MOST_STEPS, work
-    )
+    ends = _race(rough, starts, work)
     found = [
-        Optimum(end["x"], logs, _cost(problem, end["x"], logs), end["slopes"], False)
+        Optimum(end["x"], logs, _cost(problem, end["x"], logs), end["slopes"], np.inf)
         for end, logs in zip(ends, work.logs(problem, [end["x"] for end in ends]), strict=True)
     ]
     found = sorted((one for one in found if one.cost < np.inf), key=lambda one: one.cost)
     if not found:
         raise NumericalError(f"no start of the fit could be run. The first: {work.first_failure}")
-    return [
-        _descend(problem, partial(work.logs, problem), found[0].x, _CLOSELY, _MOST_STEPS),
-        *found[1:],
-    ]
+    best = _descend(problem, partial(work.logs, problem), found[0].x, _CLOSELY, _MOST_LEGS)
+    # Only the best gets the last search, which must not make its equals look worse.
+    gained = found[0].cost - best.cost
+    return [best, *(one._replace(cost=one.cost - gained) for one in found[1:])]
 
 
-def _descended(problem: Problem, starts: list[FloatArray], most: int, work: Work) -> list[Arrays]:
-    tasks = [partial(_from_start, problem, x, most, number) for number, x in enumerate(starts)]
-    return [end for end in work.run(tasks, _FIRST_STEPS * (problem.priors.size + 1)) if end]
+def _race(problem: Problem, points: list[FloatArray], work: Work) -> list[Arrays]:
+    """Rounds of a few legs, for the starts that are near the lead or still closing on it fast."""
+    ends: list[Arrays] = []
+    going: list[Arrays] = []
+    for _ in range(_MOST_LEGS // _ROUND_LEGS):
+        tasks = [partial(_from_start, problem, x, number) for number, x in enumerate(points)]
+        latest, going = [end for end in work.run(tasks, _round_trials(problem)) if end], []
+        lead = min((float(end["cost"]) for end in ends + latest), default=0.0)
+        for end in latest:
+            is_hopeful = end["cost"] - end["gained"] < lead + _BEHIND
+            (going if is_hopeful and end["gained"] >= _ROUGHLY else ends).append(end)
+        if not (points := [end["x"] for end in going]):
+            break
+    return ends + going
 
 
 def _rough_problem(problem: Problem, work: Work) -> Problem:
@@ -82,9 +96,7 @@ def _rough_problem(problem: Problem, work: Work) -> Problem:
     return problem
 
 
-def _from_start(
-    problem: Problem, x: FloatArray, most: int, number: int, progress: Progress | None
-) -> Output:
+def _from_start(problem: Problem, x: FloatArray, number: int, progress: Progress | None) -> Output:
     trials, random = (
         Trials(problem, progress),
         np.random.default_rng([problem.section.seed, 1, number]),
@@ -92,9 +104,9 @@ def _from_start(
     for _ in range(_TRIES_FOR_A_START):
         if not np.isnan(trials.logs(x)).all():
             end = _descend(
-                problem, lambda rows: np.array([*map(trials.logs, rows)]), x, _ROUGHLY, most
+                problem, lambda rows: np.array([*map(trials.logs, rows)]), x, _ROUGHLY, _ROUND_LEGS
             )
-            return output(trials, x=end.x, slopes=end.slopes, cost=end.cost, settled=end.settled)
+            return output(trials, x=end.x, slopes=end.slopes, cost=end.cost, gained=end.gained)
         x = problem.priors.x_of_z(random.standard_normal(x.size))
     return output(trials)
 
@@ -106,17 +118,37 @@ def _cost(problem: Problem, x: FloatArray, logs: FloatArray) -> float:
 
 
 def _descend(problem: Problem, runs: Runs, x: FloatArray, gain: float, most: int) -> Optimum:
-    """Least squares, with the misses whitened anew at each point by the errors that suit them.
-
-    One more residual makes up the true cost. It needs no slope, since the errors are at their best.
-    """
-    history, priors = problem.history, problem.priors
+    """Up to `most` legs, until one gains too little."""
     tried: dict[bytes, FloatArray] = {}
 
     def logs_at(x: FloatArray) -> FloatArray:
         if x.tobytes() not in tried:
             tried[x.tobytes()] = runs(x[None])[0]
         return tried[x.tobytes()]
+
+    cost = _cost(problem, x, logs_at(x))
+    for _ in range(most):
+        x, slopes = _leg(problem, runs, logs_at, x, gain)
+        before, cost = cost, _cost(problem, x, logs_at(x))
+        if before - cost < gain:
+            break
+    return Optimum(x, logs_at(x), cost, slopes, before - cost)
+
+
+def _leg(
+    problem: Problem, runs: Runs, logs_at: Runs, start: FloatArray, gain: float
+) -> tuple[FloatArray, FloatArray]:
+    """Least squares on one set of differences, which cost a run for each key.
+
+    Later steps cost one run, as Broyden's rule mends the slopes from what each step finds. The
+    misses are whitened anew at each point by the errors that suit them. One more residual makes up
+    the true cost. It needs no slope, since the errors are at their best.
+    """
+    history, priors = problem.history, problem.priors
+    last, measured = start, list[FloatArray]()  # the first of these is from differences
+    steps = np.where(start < 0.5, _DIFFERENCE, -_DIFFERENCE)
+    changes = history.misses(runs(start + np.diag(steps))) - history.misses(logs_at(start))
+    of_misses = np.nan_to_num(changes) / steps[:, None]
 
     def residuals(x: FloatArray) -> FloatArray:
         misses = history.misses(logs_at(x))
@@ -128,16 +160,18 @@ def _descend(problem: Problem, runs: Runs, x: FloatArray, gain: float, most: int
         return np.concatenate((white, priors.misses(x), [rest]))
 
     def slopes(x: FloatArray) -> FloatArray:
-        misses, steps = history.misses(logs_at(x)), np.where(x < 0.5, _DIFFERENCE, -_DIFFERENCE)
-        changes = np.nan_to_num(history.misses(runs(x + np.diag(steps))) - misses)
-        of_priors = np.diag(priors.misses(x + steps) - priors.misses(x))
-        white = problem.errors.likeliest(misses).whiten(changes)
-        return np.vstack((white.T, of_priors, np.zeros(x.size))) / steps
+        nonlocal last, of_misses
+        misses, step = history.misses(logs_at(x)), x - last
+        if measured and step.any():
+            surprise = misses - history.misses(logs_at(last)) - step @ of_misses
+            of_misses = of_misses + np.outer(step, surprise) / (step @ step)
+        last, white = x.copy(), problem.errors.likeliest(misses).whiten(of_misses).T
+        measured.append(white)
+        of_priors = np.diag((priors.misses(x + steps) - priors.misses(x)) / steps)
+        return np.vstack((white, of_priors, np.zeros(x.size)))
 
     with np.errstate(all="ignore"):
         end = least_squares(
-            residuals, x, slopes, (0, 1), ftol=gain / _HEADROOM, xtol=1e-9, max_nfev=most
+            residuals, start, slopes, (0, 1), ftol=gain / _HEADROOM, xtol=1e-9, max_nfev=_LEG_RUNS
         )
-    logs = logs_at(end.x)
-    of_misses = end.jac[: -x.size - 1]
-    return Optimum(end.x, logs, _cost(problem, end.x, logs), of_misses, end.status > 0)
+    return end.x, measured[0]

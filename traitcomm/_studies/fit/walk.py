@@ -73,7 +73,7 @@ def walk(
             y = (state.z - net.centre) @ to_y
             rise, taken = kernels.wander(y, pushes, leaps, lengths, bars, *fixed)
             z = net.centre + y @ net.spread
-            counts[2:] += taken, np.count_nonzero(leaps)
+            counts[2:] += taken, int(np.count_nonzero(leaps))
         else:
             z, rise = state.z + _jumps(guide, 1, random)[0], 0.0
         tried.append(State(z, trials.logs(problem.priors.x_of_z(z))))
