@@ -42,9 +42,9 @@ def compare(name: str, scenario: tc.Scenario, target: float, mizer: float | None
     )
     twin, run, steady, stable = best_times([functools.partial(f, scenario) for f in solvers], 15)
     show(f"{name}: 200 years", 1e3 * run, "ms")
-    show("  faster than the NumPy twin", twin / run, "×", at_least=target)
+    show("  faster than the NumPy twin", twin / run, "×")
     if mizer:
-        show("  faster than mizer", mizer / run, "×")
+        show("  faster than mizer", mizer / run, "×", at_least=target)
     else:
         print("  mizer was not timed: R cannot load it, or the tables are absent")
     show("  steady state, in runs", steady / run, at_most=2)
@@ -67,5 +67,9 @@ def profile(scenario: tc.Scenario) -> None:
 
 
 if __name__ == "__main__":
-    compare("unfished", tc.load_scenario("unfished"), 35, mizer_seconds())
-    compare(*twelve_species(), 14, mizer_seconds(str(NORTH_SEA)) if NORTH_SEA.is_dir() else None)
+    accurate = {"grid.scheme": "second_order", "grid.expansion": 0.07}
+    cases = (tc.load_scenario("unfished", keys) for keys in ({}, accurate))
+    default, second = best_times([functools.partial(tc.simulate, case) for case in cases], 15)
+    show("A second-order run within 1%, in default runs", second / default, at_most=5)
+    compare("unfished", tc.load_scenario("unfished"), 280, mizer_seconds())
+    compare(*twelve_species(), 120, mizer_seconds(str(NORTH_SEA)) if NORTH_SEA.is_dir() else None)

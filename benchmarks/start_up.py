@@ -20,10 +20,13 @@ def python(*arguments: str, **environment: str) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
         first = seconds(lambda: python(*RUN, NUMBA_CACHE_DIR=cache))
-        show("The first `run`, with compilation", first, "s", at_most=30)
-        steady = ("-m", "traitcomm", "steady", "unfished")
+        later = best_times([lambda: python(*RUN, NUMBA_CACHE_DIR=cache)], 3)[0]
+    show("The first `run`, with compilation", first, "s")
+    show("  in later ones", first / later, at_most=2.5)
+    with tempfile.TemporaryDirectory() as cache:
+        steady = ("-m", "traitcomm", "steady", "unfished", "--stability")
         first = seconds(lambda: python(*steady, NUMBA_CACHE_DIR=cache))
-        show("Then the first `steady`", first, "s", at_most=30)
+    show("The first `steady --stability`, with nothing compiled", first, "s", at_most=15)
     with tempfile.TemporaryDirectory() as cache:
         compiling = peak_memory(RUN, {"NUMBA_CACHE_DIR": cache})
         show("Peak memory of the first `run`", compiling, "MB", at_most=400)
