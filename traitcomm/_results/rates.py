@@ -12,7 +12,7 @@ from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import Schedule, run_schedule, steady_schedule
 from traitcomm._results.components import variable
 from traitcomm._results.dataset import attributes, coordinates, fields
-from traitcomm._results.reopen import result_of, state_at, state_label
+from traitcomm._results.reopen import by_size, result_of, state_at, state_label
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.engine import Engine
@@ -104,9 +104,12 @@ def rows_in_model(result: xr.Dataset, model: Model) -> list[int]:
 
 def in_model_order(state: xr.Dataset, model: Model, name: str) -> xr.Dataset:
     rows = rows_in_model(state, model)
-    state = state.isel(group=np.argsort(rows)).sortby(["w", "w_resource"])
-    if "gear" in state.dims and sorted(state.gear.values.tolist()) == sorted(model.gears):
-        state = state.sel(gear=list(model.gears)) if model.gears else state
+    if rows != sorted(rows):
+        state = state.isel(group=np.argsort(rows))
+    state = by_size(state, "w", "w_resource")
+    gears = state.gear.values.tolist() if "gear" in state.dims else []
+    if gears != list(model.gears) and sorted(gears) == sorted(model.gears):
+        state = state.sel(gear=list(model.gears))
     whole = sorted(rows) == list(range(model.groups.w_inf.size))
     for own, grid in ((state.w.values, model.grid), (state.w_resource.values, model.resource.grid)):
         whole &= own.shape == grid.w.shape and np.allclose(own, grid.w, rtol=1e-6, atol=0)

@@ -39,6 +39,12 @@ def grid_of(result: xr.Dataset) -> Grid:
     return Grid(w, result.dw.values, float(np.log(w[1] / w[0])), centred)
 
 
+def by_size(state: xr.Dataset, *dims: str) -> xr.Dataset:
+    """Sorted along these. It mostly is already, and sorting costs as much as a steady state."""
+    unsorted = [dim for dim in dims if (np.diff(state[dim].values) < 0).any()]
+    return state.sortby(unsorted) if unsorted else state
+
+
 def result_or_scenario(
     source: ScenarioSource, overrides: Mapping[str, Any] | None = None
 ) -> xr.Dataset | Scenario:

@@ -8,7 +8,7 @@ from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError
 from traitcomm._model.model import Model
 from traitcomm._results.rates import rows_in_model
-from traitcomm._results.reopen import check_community, model_of, result_of, state_at
+from traitcomm._results.reopen import by_size, check_community, model_of, result_of, state_at
 from traitcomm._results.variables import described
 from traitcomm._scenario.loading import ScenarioSource
 
@@ -28,10 +28,11 @@ def weight_at_age(
         raise InputError("ages: must be a number or a list of numbers, none below 0.")
     result = result_of(source)
     check_community(result, "growth")
-    state, model = state_at(result, time).sortby("w").transpose("group", ...), model_of(result)
+    state, model = by_size(state_at(result, time), "w"), model_of(result)
+    growths = state.growth.transpose("group", "w").values
     rows = [
         _weights(state.w.values, growth, model.groups.egg_weight[row], *_limit(model, row), years)
-        for growth, row in zip(state.growth.values, rows_in_model(state, model), strict=True)
+        for growth, row in zip(growths, rows_in_model(state, model), strict=True)
     ]
     weights = described(("group", "age"), np.array(rows), "weight at age", "g")
     places = {"group": state.group.variable, "w_inf": state.w_inf.variable}

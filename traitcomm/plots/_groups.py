@@ -111,4 +111,5 @@ def add_key(result: xr.Dataset, beside: Axes | Figure, axes: Sequence[Axes] = ()
 
 def _scale(result: xr.Dataset) -> ScalarMappable:
     w_inf = result.w_inf.values
-    return ScalarMappable(LogNorm(w_inf.min(), w_inf.max()), ListedColormap(ordered_colours(256)))
+    colours = np.array(ordered_colours(256))  # A list would be parsed colour by colour.
+    return ScalarMappable(LogNorm(w_inf.min(), w_inf.max()), ListedColormap(colours))
