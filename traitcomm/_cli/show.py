@@ -56,8 +56,8 @@ def _resolve(
         whole = load_viability(source, overrides).model_dump(mode="json", exclude_none=True)
         return whole, {"scenario": whole}, []
 
-    from traitcomm._studies.description import describe, description_tables, retitled
+    from traitcomm._studies.description import describe, description_tables, retitled, written_out
 
     scenario = retitled(load_scenario(source, overrides))
     description = describe(scenario)
-    return scenario.to_dict(), description, description_tables(description)
+    return written_out(scenario), description, description_tables(description)

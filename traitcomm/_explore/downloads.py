@@ -12,7 +12,7 @@ import tomli_w
 from traitcomm._errors import silence
 from traitcomm._explore.state import State
 from traitcomm._files.netcdf import save_result
-from traitcomm._studies.description import retitled
+from traitcomm._studies.description import retitled, written_out
 from traitcomm.plots._figures import overview
 from traitcomm.plots._style import save_figure
 
@@ -35,7 +35,7 @@ def command(state: State) -> str:
 def contents(state: State, suffix: str) -> bytes:
     with silence(), tempfile.TemporaryDirectory() as folder:
         if suffix == "toml":
-            return tomli_w.dumps(retitled(state.scenario).to_dict()).encode()
+            return tomli_w.dumps(written_out(retitled(state.scenario))).encode()
         state.check()
         path = Path(folder, file_name(state, suffix))
         if suffix == "nc":

@@ -11,6 +11,7 @@ import xarray as xr
 
 from traitcomm._biology.species import COLUMNS_OF
 from traitcomm._display import Table
+from traitcomm._files.names import find_name
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Derived, Model
 from traitcomm._scenario.keys import KeyPath, join_key
@@ -70,6 +71,24 @@ def retitled(scenario: Scenario) -> Scenario:
     """With a title that stays true in a file, where nothing tells of the overrides."""
     title = scenario._overrides.title(scenario.title)
     return scenario if title == scenario.title else scenario.with_values({"title": title})
+
+
+def written_out(scenario: Scenario) -> dict[str, Any]:
+    """For a file, where an effort that a gear's own key hides would draw a warning when read."""
+    whole = scenario.to_dict()
+    if "effort" not in whole.get("species", ()):
+        return whole
+    effort = whole["species"]["effort"]
+    own = {gear: keys for gear, keys in whole.get("gears", {}).items() if "effort" in keys}
+    if isinstance(effort, dict) and any(find_name(name, scenario.efforts) for name in effort):
+        # Its names stay, since they may be what makes the gears.
+        for gear, keys in own.items():
+            effort[find_name(gear, effort) or gear] = keys.pop("effort")
+            if not keys:
+                del whole["gears"][gear]
+    elif len(own) == len(scenario.efforts):
+        del whole["species"]["effort"]
+    return whole
 
 
 def derived_dataset(scenario: Scenario) -> xr.Dataset:

@@ -18,6 +18,7 @@ from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.size_tables import unpacked
 from traitcomm._scenario.species import SpeciesScenario
 from traitcomm._scenario.species.columns import UNLIMITED
+from traitcomm._studies.description import written_out
 
 
 def export_scenario(
@@ -47,7 +48,7 @@ def export_scenario(
 
 def _files(scenario: SpeciesScenario) -> dict[str, str]:
     """The scenario file comes last, so that it never names a table that is not yet there."""
-    whole, files = scenario.to_dict(), dict[str, str]()
+    whole, files = written_out(scenario), dict[str, str]()
 
     def add(stem: str, rows: Iterable[Iterable[Any]]) -> str:
         stem = re.sub(r"[^\w-]+", "_", stem).lower()[:80]
