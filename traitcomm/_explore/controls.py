@@ -80,10 +80,11 @@ class Factor:
         if not value > 0:
             raise InputError(f"{self.label}: must be above 0, not {value:g}.")
         ratio = np.float64(value / self.read(scenario))
-        return {
-            key: float(f"{now * ratio**power:.12g}")
-            for key, now, _, power in self._values(scenario)
-        }
+        with np.errstate(over="ignore"):
+            scaled = {key: now * ratio**power for key, now, _, power in self._values(scenario)}
+        if max(scaled.values()) >= UNLIMITED:
+            raise InputError(f"{self.label}: {value:g} is too large.")
+        return {key: float(f"{x:.12g}") for key, x in scaled.items()}
 
     def _values(self, scenario: Scenario) -> Iterator[tuple[str, float, float, float]]:
         for key, first, power in self.keys:

@@ -13,6 +13,7 @@ from traitcomm._results.reopen import has_species
 from traitcomm._studies.diet import shares_by_size
 
 INK, GREY, THEORY = "#111111", "#999999", "#D55E00"
+RESCALED = " (rescaled)"
 
 
 class Line(NamedTuple):
@@ -63,7 +64,7 @@ def spectra(state: State, _: str | None) -> Drawing:
 
 
 def _surveyed(x: float, y: float, name: str, scale: float) -> Point:
-    return Point(x, y, INK, name + " (rescaled)" * bool(scale != 1), "diamond")
+    return Point(x, y, INK, name + RESCALED * bool(scale != 1), "diamond")
 
 
 def _by_group(variable: str, quantity: str) -> Callable[[State, str | None], Drawing]:
@@ -122,7 +123,8 @@ def diet(state: State, species: str | None) -> Drawing:
         return Drawing(note=state.diet)
     w, bases, shares = shares_by_size(state.diet, species)
     if not w.size:
-        return Drawing(note="Nothing is eaten")
+        is_left = state.result.biomass.sel(group=species or slice(None)).values.any()
+        return Drawing(note="Nothing is eaten" if is_left else "No fish are left")
     greys = [to_hex(f"{grey:.2f}") for grey in np.linspace(0.87, 0.55, len(bases))]
     prey = [*zip(greys, bases, strict=True), *state.groups]
     tops, around = shares.cumsum(axis=0), np.append(w, w[::-1])

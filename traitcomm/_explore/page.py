@@ -100,7 +100,7 @@ class Page:
         self._species = species
         self._set_dials("species", species_controls(self._first.scenario, species))
         title: Any = self._panels["diet"].plot.title
-        title.text = literal(f"Diet of {species or 'all fish'}: share of each prey")
+        title.text = literal(f"Diet shares of {species or 'all fish'}")
         self._set_baseline(self._baseline)
 
     def _add(self, text: str) -> None:

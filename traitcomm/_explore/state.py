@@ -66,7 +66,7 @@ class State:
         changes, scenario, first = dict(self.changes), self.scenario, self.start.scenario
         for control, value in moves.items():
             if not math.isfinite(value):
-                raise InputError(f"{control.label}: must be a finite number.")
+                raise InputError(f"{control.label}: must be a finite number, as in 0.5 or 2e-3.")
             with silence():
                 if changes != self.changes:
                     scenario = first._changed(changes)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from traitcomm._display import cell_text, percent
-from traitcomm._explore.drawings import GREY, INK, THEORY
+from traitcomm._explore.drawings import GREY, INK, RESCALED, THEORY, sheldon, spectra
 from traitcomm._explore.state import State
 from traitcomm._report.page import element, tables
 from traitcomm._results.reopen import group_labels
@@ -57,6 +57,12 @@ def key(state: State) -> str:
         for colour, name in [*entries, (INK, "All fish"), (GREY, "Resource")]
     ]
     others = ["╌ ○ Baseline"] + ["◇ Observed"] * bool(state.observed or state.start.surveys)
+    if state.start.surveys:
+        surveyed = (x.name for draw in (spectra, sheldon) for x in draw(state, None).observations)
+        names = dict.fromkeys(x.removesuffix(RESCALED) for x in surveyed if x.endswith(RESCALED))
+        if names:
+            note = f"(rescaled to follow the model, so compare only shapes: {listed([*names], 4)})"
+            others[-1] += f" {element('span', note)}"
     if not isinstance(state.sheldon, str) and "theory_biomass_density" in state.sheldon[0][1]:
         others.append(f'<span style="color:{THEORY}">―</span> Theory')
     return f'<div class="key">{"".join(marks + [f"<span>{x}</span>" for x in others])}</div>'
