@@ -102,6 +102,12 @@ def test_a_food_web_has_sliders_by_species_and_its_names_stay_text(tab, cli):
         tab.open(address)
         Select(tab.find("species", "select")).select_by_value("鰯")
         tab.until(lambda: "鰯" in tab.run("return model('diet').title.text"))
+        box = tab.find("box gamma: clearance coefficient", "input")
+        widths = (
+            "const [x] = arguments; x.value = '1.74819e+10'; return [x.scrollWidth, x.clientWidth]"
+        )
+        needed, shown = tab.run(widths, box)
+        assert needed <= shown
         tab.type("box z0: background mortality", "50")
         tab.settle("z0=50")
         assert "LOST: 鰯" in tab.text("status")

@@ -122,12 +122,12 @@ def test_a_community_that_is_wholly_lost_is_still_shown():
 
 @pytest.mark.filterwarnings("error::traitcomm.InputWarning")
 @pytest.mark.parametrize("effort", [0.3, {0: 0.1, 5: 0.3}, {"sprat": 0.2, "Cod": {0: 0.1, 5: 0.3}}])
-def test_a_downloaded_web_with_a_moved_effort_reads_back_with_no_warning(effort):
+def test_a_downloaded_web_with_a_moved_effort_reads_back_with_no_warning(effort, tmp_path):
     table = pd.DataFrame({"species": ["Sprat", "Cod"], "w_inf": [30, 9000], "R_max": [1e11, 1e9]})
     state = opened({"species": {"table": table, "effort": effort}})
     state = state.moved({control(state, "effort"): 0.7})
-    Path("saved.toml").write_bytes(downloads.contents(state, "toml"))
-    assert tc.load_scenario("saved.toml").efforts == state.scenario.efforts
+    (path := tmp_path / "saved.toml").write_bytes(downloads.contents(state, "toml"))
+    assert tc.load_scenario(path).efforts == state.scenario.efforts
 
 
 def test_the_key_says_which_surveys_follow_the_model():
@@ -139,7 +139,7 @@ def test_the_key_says_which_surveys_follow_the_model():
 
 def test_a_lost_species_is_not_said_to_eat_nothing():
     state = opened("food-web", {"species.Cod.z0": 50})
-    assert drawings.diet(state, "Cod").note == "No fish are left"
+    assert drawings.diet(state, "Cod").note == "None are left"
 
 
 def test_a_factor_that_overflows_is_refused():

@@ -124,7 +124,7 @@ def diet(state: State, species: str | None) -> Drawing:
     w, bases, shares = shares_by_size(state.diet, species)
     if not w.size:
         is_left = state.result.biomass.sel(group=species or slice(None)).values.any()
-        return Drawing(note="Nothing is eaten" if is_left else "No fish are left")
+        return Drawing(note="Nothing is eaten" if is_left else "None are left")
     greys = [to_hex(f"{grey:.2f}") for grey in np.linspace(0.87, 0.55, len(bases))]
     prey = [*zip(greys, bases, strict=True), *state.groups]
     tops, around = shares.cumsum(axis=0), np.append(w, w[::-1])

@@ -61,7 +61,7 @@ def key(state: State) -> str:
         surveyed = (x.name for draw in (spectra, sheldon) for x in draw(state, None).observations)
         names = dict.fromkeys(x.removesuffix(RESCALED) for x in surveyed if x.endswith(RESCALED))
         if names:
-            note = f"(rescaled to follow the model, so compare only shapes: {listed([*names], 4)})"
+            note = f"({listed([*names], 4)}: rescaled to follow the model, so compare only shapes)"
             others[-1] += f" {element('span', note)}"
     if not isinstance(state.sheldon, str) and "theory_biomass_density" in state.sheldon[0][1]:
         others.append(f'<span style="color:{THEORY}">―</span> Theory')

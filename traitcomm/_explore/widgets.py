@@ -47,7 +47,7 @@ class Dial:
         )
         self._box = TextInput(
             name=f"box {control.label}",
-            width=76,
+            width=108,  # or the exponent of 1.23456e+10 is hidden
             align="end",
             margin=(0, 2),
             stylesheets=[".bk-input { padding: 0 4px; min-height: 24px }"],

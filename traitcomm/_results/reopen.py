@@ -40,7 +40,7 @@ def grid_of(result: xr.Dataset) -> Grid:
 
 
 def by_size(state: xr.Dataset, *dims: str) -> xr.Dataset:
-    """Sorted along these. It mostly is already, and sorting costs as much as a steady state."""
+    """Sorted along these. It mostly is already, and sorting copies every variable."""
     unsorted = [dim for dim in dims if (np.diff(state[dim].values) < 0).any()]
     return state.sortby(unsorted) if unsorted else state
 
