@@ -1,5 +1,5 @@
 # Run the North Sea in mizer once for each line of input: cells, step, and 1 for second order.
-# Print the processor's seconds, set-up left out, then each species' last biomass and yield.
+# Print the processor's seconds, set-up left out, then each species' last biomass.
 if (!exists("%||%")) `%||%` <- function(a, b) if (is.null(a)) b else a  # R before 4.4
 suppressMessages(library(mizer))
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -16,6 +16,6 @@ for (row in split(settings, seq_len(nrow(settings)))) {
   spent <- system.time(run <- project(
     model, effort = 0.5, t_max = years, dt = row$dt, method = method, progress_bar = FALSE
   ))
-  last <- c(tail(getBiomass(run), 1), tail(getYield(run), 1))
+  last <- tail(getBiomass(run), 1)
   cat(spent[["user.self"]] + spent[["sys.self"]], format(last, digits = 12), "\n")
 }

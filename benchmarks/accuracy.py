@@ -20,8 +20,8 @@ import traitcomm as tc
 YEARS = 50
 GOAL = 0.01
 # Cells and steps. Each scheme's line joins those that no other beats in both time and error.
-UPWIND = [(100, 0.1), (200, 0.1), (400, 0.05), (800, 0.05), (1600, 0.025)]
-SECOND_ORDER = [(cells, dt) for cells in (100, 200, 300, 400, 600, 800) for dt in (0.25, 0.1)]
+UPWIND = [(100, 0.1), (200, 0.1), (400, 0.1), (800, 0.05), (3200, 0.025)]
+SECOND_ORDER = [(100, 0.1), (200, 0.1), (256, 0.0625), (400, 0.05)]
 Point = tuple[float, float, tuple[int, float]]  # seconds, error, setting
 
 
@@ -31,8 +31,7 @@ def scenario_at(scheme: str, cells: int, dt: float) -> tc.Scenario:
 
 
 def outputs(scenario: tc.Scenario) -> np.ndarray:
-    end = tc.simulate(scenario).isel(time=-1)
-    return np.append(end.biomass, end.catch_rate)
+    return tc.simulate(scenario).biomass.values[-1]
 
 
 def ours(scheme: str, settings: list[tuple[int, float]], limit: np.ndarray) -> list[Point]:
@@ -63,7 +62,7 @@ def draw(lines: dict[str, list[Point]], path: str) -> None:
         times, errors, _ = zip(*front(points), strict=True)
         ax.loglog(times, 100 * np.array(errors), style, color=colour, markersize=4, label=label)
     ax.axhline(100 * GOAL, color="0.6", linewidth=0.8, label="1% error")
-    ax.set(xlabel=f"Time for {YEARS} North Sea years (s)", ylabel="Largest error (%)")
+    ax.set(xlabel=f"Time for {YEARS} North Sea years (s)", ylabel="Largest error in a biomass (%)")
     ax.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize="small")
     figure.savefig(path, dpi=110)
@@ -72,20 +71,21 @@ def draw(lines: dict[str, list[Point]], path: str) -> None:
 if __name__ == "__main__":
     if not NORTH_SEA.is_dir():
         sys.exit(f"The North Sea's tables are not in {NORTH_SEA}.")
-    coarse, fine = (outputs(scenario_at("second_order", n, 40 / n)) for n in (1600, 3200))
+    coarse, fine = (outputs(scenario_at("second_order", n, 25 / n)) for n in (1000, 2000))
     limit = fine + (fine - coarse) / 3
     show("The limit is known to", 100 * np.abs(limit / fine - 1).max(), "%")
     lines = {
-        "traitcomm, upwind": ours("upwind", UPWIND, limit),
+        "traitcomm, upwind": ours("upwind", UPWIND[:-1], limit),
         "traitcomm, second order": ours("second_order", SECOND_ORDER, limit),
-        "mizer, upwind": mizers(False, UPWIND[:-1], limit),
+        "mizer, upwind": mizers(False, UPWIND, limit),
         "mizer, second order": mizers(True, SECOND_ORDER, limit),
     }
     for label, points in lines.items():
         for seconds, error, (cells, dt) in front(points):
             show(f"{label}, {cells} cells, step {dt}: error {error:.2%}", seconds, "s")
+    reached = [(label, p[0]) for label, points in lines.items() for p in points if p[1] < GOAL]
     our_time, their_time = (
-        min((p[0] for p in lines[f"{tool}, second order"] if p[1] < GOAL), default=np.nan)
+        min((seconds for label, seconds in reached if label.startswith(tool)), default=np.nan)
         for tool in ("traitcomm", "mizer")
     )
     show("Sooner than mizer to 1%", their_time / our_time, "×", at_least=100)
