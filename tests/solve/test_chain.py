@@ -13,7 +13,7 @@ from traitcomm._model.model import Attachment, InvalidModel
 from traitcomm._model.schedule import run_schedule
 from traitcomm._solve.chain import FORCED
 from traitcomm._solve.compiled import cache, rates
-from traitcomm._solve.engine import Engine
+from traitcomm._solve.engine import Engine, row_table
 from traitcomm._solve.steady.equilibrium import solve_steady
 from traitcomm._solve.steady.residual import residual
 from traitcomm._solve.stepping import integrate, snapshot
@@ -108,3 +108,9 @@ def test_a_result_is_what_the_public_constructor_would_make(solve, name):
     places = {key: plain.pop(key) for key in result.coords}
     xr.testing.assert_identical(result, xr.Dataset(plain, places, result.attrs))
     assert set(result.indexes) == set(result.dims)
+
+
+def test_addresses_are_those_that_numpy_gives():
+    values = np.zeros((4, 6))
+    for view in (values, values[1:, 2:], values[::-1], np.broadcast_to(values[2], (3, 6))):
+        assert row_table(view).tolist() == [row.ctypes.data for row in view]

@@ -11,7 +11,7 @@ from traitcomm._arrays import FloatArray, IntArray
 from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import Schedule
 from traitcomm._solve.compiled.jit import Call, Matrix
-from traitcomm._solve.compiled.lanes import aligned_zeros, padded
+from traitcomm._solve.compiled.lanes import address_of, aligned_zeros, padded
 from traitcomm._solve.compiled.programs import ARGUMENTS, Callback, run_from_python
 from traitcomm._solve.convolutions import Convolutions, plan_convolutions
 
@@ -117,7 +117,7 @@ class Engine:
         return self._programs[calls_of.__name__]
 
     def run(self, program: Program) -> None:
-        run_from_python(_address(program.words))
+        run_from_python(address_of(program.words))
         if self._failures:
             self["halted"][0] = 0
             raise self._failures.pop()
@@ -152,8 +152,11 @@ class Engine:
 def row_table(values: FloatArray) -> IntArray:
     """The address of each row. The caller keeps `values` alive."""
     if values.ndim == 1:
-        return np.array([_address(values)])
-    return _address(values) + values.strides[0] * np.arange(len(values))
+        return np.array([address_of(values)])
+    start, step = address_of(values), values.strides[0]
+    return (
+        np.arange(start, start + step * len(values), step) if step else np.full(len(values), start)
+    )
 
 
 def padded_rows(values: FloatArray) -> FloatArray:
@@ -168,15 +171,12 @@ def _word(value: Any, as_rows: bool) -> tuple[int, Any]:
     if isinstance(value, int):
         return value, None
     if isinstance(value, Program):
-        return _address(value.words), value
+        return address_of(value.words), value
     if isinstance(value, float):
         value = np.array([value])
+    assert isinstance(value, np.ndarray)
     pointed_to = row_table(value) if as_rows and value.dtype.kind == "f" else value
-    return _address(pointed_to), (pointed_to, value)
-
-
-def _address(values: Any) -> int:
-    return values.__array_interface__["data"][0]
+    return address_of(pointed_to), (pointed_to, value)
 
 
 def _constants(model: Model, fish_offset: int) -> dict[str, Any]:

@@ -5,6 +5,7 @@ take + - * / with each other and with floats, and LLVM maps them to whatever the
 Nothing here checks bounds: rows are padded for it (see `padded`).
 """
 
+import ctypes
 import math
 import operator
 from collections.abc import Callable
@@ -35,11 +36,16 @@ def padded(cells: int) -> int:
     return (cells + 2 * WIDTH - 1) // WIDTH * WIDTH
 
 
+def address_of(values: Any) -> int:
+    """An array's `ctypes.data`, ten times sooner: it is the first field of NumPy's C struct."""
+    return ctypes.c_size_t.from_address(id(values) + object.__basicsize__).value
+
+
 def aligned_zeros(*shape: int) -> FloatArray:
     """Zeros that start on a cache line; lanes that straddle two load at half the speed."""
     size = math.prod(shape)
     buffer = np.zeros(size + WIDTH)
-    start = -buffer.__array_interface__["data"][0] // 8 % WIDTH
+    start = -address_of(buffer) // 8 % WIDTH
     return buffer[start : start + size].reshape(shape)
 
 
