@@ -83,11 +83,13 @@ if __name__ == "__main__":
     for label, points in lines.items():
         for seconds, error, (cells, dt) in front(points):
             show(f"{label}, {cells} cells, step {dt}: error {error:.2%}", seconds, "s")
-    reached = [(label, p[0]) for label, points in lines.items() for p in points if p[1] < GOAL]
-    our_time, their_time = (
-        min((seconds for label, seconds in reached if label.startswith(tool)), default=np.nan)
-        for tool in ("traitcomm", "mizer")
-    )
-    show("Sooner than mizer to 1%", their_time / our_time, "×", at_least=100)
+    every = [(label, *point) for label, points in lines.items() for point in points]
+    our_time = min(p[1] for p in every if p[0].startswith("traitcomm") and p[2] < GOAL)
+    theirs = [p for p in every if p[0].startswith("mizer")]
+    if reached := [p[1] for p in theirs if p[2] < GOAL]:
+        show("Sooner than mizer to 1%", min(reached) / our_time, "×", at_least=100)
+    else:
+        best = min(theirs, key=lambda p: p[2])
+        show(f"To 1%, sooner than mizer to its best of {best[2]:.1%}", best[1] / our_time, "×")
     if sys.argv[1:]:
         draw(lines, sys.argv[1])
