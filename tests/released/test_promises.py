@@ -102,13 +102,21 @@ def test_a_stored_file_opens_whole_and_draws(path):
     plt.close(figure)
 
 
+def numbers(result, name):
+    # An eigenvalue is one number, whose error is shared by both parts. Taken alone, a small
+    # imaginary part in c61be55/steady.nc is itself 3e-5 from that of the whole Jacobian.
+    if name.startswith("eigenvalue_"):
+        return result.eigenvalue_real.values + 1j * result.eigenvalue_imag.values
+    return result[name].values.astype(float)
+
+
 def assert_same_numbers(again, stored, names):
     # A steady state is found to a tolerance, and elasticities and eigenvalues by differences.
     tolerance = 1e-9 if stored.kind == "run" else 1e-5
     for name in names:
-        wanted = stored[name].values.astype(float)
+        wanted = numbers(stored, name)
         floor = tolerance * 1e-3 * np.nanmax(np.abs(wanted), initial=0)
-        np.testing.assert_allclose(again[name], wanted, tolerance, floor, err_msg=name)
+        np.testing.assert_allclose(numbers(again, name), wanted, tolerance, floor, err_msg=name)
 
 
 @pytest.mark.parametrize("path", SOLVED, ids=label)
