@@ -1,7 +1,7 @@
 """A food web's tables by size, put on its grids and scaled by the keys that have changed."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from traitcomm._errors import InputError, warn
 from traitcomm._files.names import find_name
 from traitcomm._limits import MAX_OUTPUT_BYTES
 from traitcomm._model.grid import Grid
-from traitcomm._model.model import Kernel
+from traitcomm._model.model import Formula, Kernel
 from traitcomm._model.species_shapes import kernel_of, selection
 from traitcomm._scenario.size_tables import Packed, interpolated, unpacked
 from traitcomm._scenario.species import SpeciesScenario
@@ -171,8 +171,12 @@ def _entry(tables: Mapping[str, Packed], name: str, names: Any) -> Packed | None
 
 
 def _wrapped(kernel: Kernel, span: float) -> Kernel:
+    return replace(kernel, preference=Formula(_circular, (kernel.preference, span)))
+
+
+def _circular(preference: Callable[..., FloatArray], span: float, x: FloatArray) -> FloatArray:
     """In a circular sum, prey larger than the predator count as if a whole grid smaller."""
-    return replace(kernel, preference=lambda x: kernel.preference(np.where(x < -1e-9, x + span, x)))
+    return preference(np.where(x < -1e-9, x + span, x))
 
 
 def _by_ratio(ratios: FloatArray, values: FloatArray, x: FloatArray) -> FloatArray:

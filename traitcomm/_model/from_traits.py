@@ -11,6 +11,7 @@ from traitcomm._model.differences import with_differences
 from traitcomm._model.grid import Grid, cells_to_reach, check_grid_size
 from traitcomm._model.model import (
     Derived,
+    Formula,
     Groups,
     Guilds,
     Kernel,
@@ -142,7 +143,7 @@ def _guild(body: Physiology, grid: Grid, h: float, gamma: float) -> Guilds:
     mean, sigma = math.log(body.beta), body.sigma
     max_intake = h * grid.w[None] ** body.n
     return Guilds(
-        kernels=(Kernel(lambda x: np.exp(-((x - mean) ** 2) / (2 * sigma**2)), (mean, sigma)),),
+        kernels=(Kernel(Formula(_gaussian, (mean, sigma)), (mean, sigma)),),
         clearance=gamma * grid.w[None] ** body.q,
         max_intake=max_intake,
         metabolism=body.eps_a * body.fc * max_intake,
@@ -151,6 +152,10 @@ def _guild(body: Physiology, grid: Grid, h: float, gamma: float) -> Guilds:
         resource_diet=np.ones(1),
         starvation=np.ones(1),
     )
+
+
+def _gaussian(mean: float, sigma: float, x: FloatArray) -> FloatArray:
+    return np.exp(-((x - mean) ** 2) / (2 * sigma**2))
 
 
 def _groups(

@@ -1,9 +1,9 @@
 """The Model: everything that a solver needs, as frozen arrays. Weights in g, time in years."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,16 @@ class _Frozen:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
+
+
+class Formula(NamedTuple):
+    """A `functools.partial` that equals any other of the same values, so that work is shared."""
+
+    function: Callable[..., FloatArray]
+    values: tuple[Hashable, ...]
+
+    def __call__(self, x: FloatArray) -> FloatArray:
+        return self.function(*self.values, x)
 
 
 @dataclass(frozen=True)

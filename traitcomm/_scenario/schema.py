@@ -81,9 +81,13 @@ class Scenario(Strict):
         return scenario
 
     def _layers_with(self, overrides: Mapping[str, Any]) -> Layers:
-        layers = Layers(self.name, self.to_dict(), self._overrides, self._code)
+        layers = Layers(self.name, self._input_under(overrides), self._overrides, self._code)
         layers.override(overrides)
         return layers
+
+    def _input_under(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """What a copy is made from, before these keys are laid over it."""
+        return self.to_dict()
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A checked copy, with the whole sections in `update` in place of its own."""

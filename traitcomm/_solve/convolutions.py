@@ -5,6 +5,7 @@ A Gaussian of width σ is, besides, a sum of products of Gaussians of width σ/�
 going through those makes the cost grow with the cells, not with their square.
 """
 
+import functools
 import math
 from itertools import accumulate
 from typing import NamedTuple
@@ -34,14 +35,36 @@ class Convolutions(NamedTuple):
 def plan_convolutions(model: Model) -> Convolutions:
     grid, resource_grid, shared = model.grid, model.resource.grid, model.shared_cell
     fish_offset = padded(resource_grid.size + MARGIN) if shared is None else shared
+    prey_runs: tuple[Axis, ...]
     if shared is None:
         lead = math.log(resource_grid.w[0] / grid.w[0]) / grid.log_step
-        prey_runs = [Axis(0, resource_grid.size, lead), Axis(fish_offset, grid.size, 0.0)]
+        prey_runs = Axis(0, resource_grid.size, lead), Axis(fish_offset, grid.size, 0.0)
     else:
-        prey_runs = [Axis(0, resource_grid.size, -shared)]
-    kernels, fish_row = model.guilds.kernels, padded(grid.size + MARGIN)
+        prey_runs = (Axis(0, resource_grid.size, -shared),)
+    kernels = tuple(kernel if kernel.table is None else None for kernel in model.guilds.kernels)
+    occupied = np.zeros(len(kernels), dtype=np.int64)
+    np.maximum.at(occupied, model.groups.guild, model.start_reach)
+    to_food, to_risk, places, size = _plan(
+        kernels, tuple(occupied.tolist()), grid.size, grid.log_step, prey_runs, fish_offset
+    )
+    buffer = aligned_zeros(size)
+    views = (buffer[place].reshape(len(kernels), -1) for place in places)
+    return Convolutions(to_food, to_risk, fish_offset, buffer, *views)
+
+
+@functools.lru_cache(maxsize=4)  # The runs of a sweep or a fit mostly share their kernels and grid.
+def _plan(
+    kernels: tuple[Kernel | None, ...],
+    occupied: tuple[int, ...],
+    cells: int,
+    log_step: float,
+    prey_runs: tuple[Axis, ...],
+    fish_offset: int,
+) -> tuple[Convolution, Convolution, list[slice], int]:
+    """Both sums, the places of the four arrays in the buffer, and its size."""
+    fish_row = padded(cells + MARGIN)
     prey_row = padded(fish_offset + fish_row)
-    nodes = [_nodes(kernel, grid.size, grid.log_step) for kernel in kernels]
+    nodes = [kernel and _nodes(kernel, cells, log_step) for kernel in kernels]
     spills = [max(spill(run, own.stride) for run in prey_runs) if own else 0 for own in nodes]
     rooms = [
         padded(own.size + 2 * side) if own else 0 for own, side in zip(nodes, spills, strict=True)
@@ -51,25 +74,22 @@ def plan_convolutions(model: Model) -> Convolutions:
     sizes = (guilds * prey_row, guilds * fish_row, guilds * fish_row, *rooms, guilds * prey_row)
     prey, pressure, food, *node_starts, risk, end = accumulate(sizes, initial=MARGIN)
 
-    to_food, to_risk = Plan(grid.log_step), Plan(grid.log_step)
-    filled = model.start_reach
+    to_food, to_risk = Plan(log_step), Plan(log_step)
     for guild, (kernel, own) in enumerate(zip(kernels, nodes, strict=True)):
-        if kernel.table is not None:
+        if kernel is None:
             continue
-        occupied = int(filled[model.groups.guild == guild].max())
-        eaters = Axis(food + guild * fish_row, grid.size, 0.0)
-        hunters = Axis(pressure + guild * fish_row, occupied, 0.0)
+        eaters = Axis(food + guild * fish_row, cells, 0.0)
+        hunters = Axis(pressure + guild * fish_row, occupied[guild], 0.0)
         meals, victims = (
             [run._replace(start=run.start + start + guild * prey_row) for run in prey_runs]
             for start in (prey, risk)
         )
         placed = own and own._replace(start=node_starts[guild] + spills[guild])
         _plan_guild(kernel, placed, to_food, to_risk, eaters, hunters, meals, victims)
-    buffer = aligned_zeros(end)
     rows = ((prey, prey_row), (pressure, fish_row), (food, fish_row), (risk, prey_row))
-    views = (buffer[start : start + guilds * row].reshape(guilds, row) for start, row in rows)
+    places = [slice(start, start + guilds * row) for start, row in rows]
     sums = to_food.finished(slice(food, risk)), to_risk.finished(slice(node_starts[0], end))
-    return Convolutions(*sums, fish_offset, buffer, *views)
+    return *sums, places, end
 
 
 def _nodes(kernel: Kernel, cells: int, step: float) -> Axis | None:

@@ -13,7 +13,7 @@ from traitcomm._model.schedule import Schedule
 from traitcomm._solve.compiled.jit import Call, Matrix
 from traitcomm._solve.compiled.lanes import address_of, aligned_zeros, padded
 from traitcomm._solve.compiled.programs import ARGUMENTS, Callback, run_from_python
-from traitcomm._solve.convolutions import Convolutions, plan_convolutions
+from traitcomm._solve.convolutions import plan_convolutions
 
 if TYPE_CHECKING:
     from traitcomm._solve.extensions.extender import Extender
@@ -37,10 +37,9 @@ class Engine:
     Matrix, an array of whole numbers is taken as a ready `row_table`.
     """
 
-    def __init__(self, model: Model, schedule: Schedule, after: "Engine | None" = None) -> None:
-        """`after` is an engine of the same Model that is done with, whose convolutions serve."""
+    def __init__(self, model: Model, schedule: Schedule) -> None:
         self.model, self.schedule = model, schedule
-        self.convolutions: Convolutions = after.convolutions if after else plan_convolutions(model)
+        self.convolutions = plan_convolutions(model)
         self.values = _constants(model, self.convolutions.fish_offset)
         for name in ("buffer", "prey", "food", "pressure", "risk"):
             self.values[name] = getattr(self.convolutions, name)

@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from traitcomm._errors import InputError, silence, suggest, warn
+from traitcomm._files.names import folded
 from traitcomm._limits import MAX_CELLS
 from traitcomm._scenario.extensions.recording import stand_ins
 from traitcomm._scenario.frozen import frozen
@@ -35,6 +36,7 @@ from traitcomm._scenario.species.origin import MizerOrigin, require_functions
 from traitcomm._scenario.species.precedence import is_passed_on, overruled
 from traitcomm._scenario.species.rows import checked_values, known_column
 from traitcomm._scenario.species.section import (
+    Checked,
     possible_gears,
     require_distinct,
     species_names,
@@ -156,6 +158,17 @@ class SpeciesScenario(Scenario):
         if not (is_set or self._has_kappa) and isinstance(layers.data.get("resource"), dict):
             layers.data["resource"].pop("kappa", None)
         return layers
+
+    def _input_under(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        # To write out the tables and check them again would cost more than a short run.
+        for section, *rest in map(split_key, overrides):
+            if folded(section) == "species" and (not rest or folded(rest[0]) in SECTION_KEYS):
+                return self.to_dict()
+        tables = {key: self.species[key] for key in SECTION_KEYS if key in self.species}
+        left_out = {"species": set(tables)}
+        data = self.model_dump(mode="json", by_alias=True, exclude_none=True, exclude=left_out)
+        data["species"]["table"] = Checked(tables)
+        return data
 
     @property
     def _has_kappa(self) -> bool:

@@ -1,6 +1,7 @@
 """The [species] section: its tables read and checked, and the changes made to them."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Any
 
 from traitcomm._errors import suggest, warn
@@ -15,6 +16,13 @@ from traitcomm._scenario.species.unlike_mizer import warn_of_gear_columns
 from traitcomm._scenario.strict import BadKey, blaming
 
 
+@dataclass(frozen=True)
+class Checked:
+    """As the value of `table`: all the tables of a scenario, which its copy takes as they are."""
+
+    tables: dict[str, Any]
+
+
 def species_section(given: Any) -> dict[str, Any]:
     """The section with every file replaced by its content. Changes stay apart from the tables."""
     if not isinstance(given, dict):
@@ -22,6 +30,18 @@ def species_section(given: Any) -> dict[str, Any]:
     keys = {key.casefold(): value for key, value in given.items() if key.casefold() in SECTION_KEYS}
     if "table" not in keys:
         raise BadKey("table", "is required: the file of species and their parameters")
+    tables = keys["table"].tables if isinstance(keys["table"], Checked) else _tables(keys)
+    others = {key: value for key, value in given.items() if key.casefold() not in SECTION_KEYS}
+    section = tables | species_changes(others, species_names(tables))
+    if "effort" in tables:
+        section["effort"] = section.pop("effort")  # last, as in every stored scenario
+    elif "effort" in keys:
+        with blaming("effort"):
+            section["effort"] = effort_from(keys["effort"], possible_gears(section))
+    return section
+
+
+def _tables(keys: dict[str, Any]) -> dict[str, Any]:
     with blaming("table"):
         table = rows_from(keys["table"], SPECIES_TABLE)
         names = _names(table)
@@ -37,11 +57,6 @@ def species_section(given: Any) -> dict[str, Any]:
         warn_of_gear_columns(section["gears"], has_gears=True)
     else:
         warn_of_gear_columns(table, any("gear" in row for row in table))
-    others = {key: value for key, value in given.items() if key.casefold() not in SECTION_KEYS}
-    section |= species_changes(others, names)
-    if "effort" in keys:
-        with blaming("effort"):
-            section["effort"] = effort_from(keys["effort"], possible_gears(section))
     return section
 
 

@@ -46,7 +46,7 @@ def run_replicate(
     runs, first = [], plans[0].first_year
     for name, plan in zip(rules, plans, strict=True):
         harvest = plan._replace(unfished_ssb=unfished)
-        engine = Engine(model, started.schedule._replace(harvest=harvest), after=started)
+        engine = Engine(model, started.schedule._replace(harvest=harvest))
         engine.state = started.state
         with naming(f"rule {name}"):
             record = integrate(engine, plan.timeline, progress, ("abundance", "catch"))
