@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +32,8 @@ class _Frozen:
                 value.flags.writeable = False
 
 
-class Formula(NamedTuple):
+@dataclass(frozen=True)
+class Formula:
     """A `functools.partial` that equals any other of the same values, so that work is shared."""
 
     function: Callable[..., FloatArray]

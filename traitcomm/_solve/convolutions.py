@@ -64,7 +64,7 @@ def _plan(
     """Both sums, the places of the four arrays in the buffer, and its size."""
     fish_row = padded(cells + MARGIN)
     prey_row = padded(fish_offset + fish_row)
-    nodes = [kernel and _nodes(kernel, cells, log_step) for kernel in kernels]
+    nodes = [_nodes(kernel, cells, log_step) if kernel else None for kernel in kernels]
     spills = [max(spill(run, own.stride) for run in prey_runs) if own else 0 for own in nodes]
     rooms = [
         padded(own.size + 2 * side) if own else 0 for own, side in zip(nodes, spills, strict=True)

@@ -43,7 +43,7 @@ def march(engine: Engine, **arguments: Any) -> Call:
         row_length = engine.add("flux", engine["groups"], engine["cells"]).shape[1]
         engine.values["legs"] = second_order.relay(engine["entry"], engine["reach"], row_length)
         engine.add("carried", 2, engine["groups"])
-    return second_order.march_second_order(**arguments)
+    return second_order.march_second_order(**{"keep_flux": 0} | arguments)
 
 
 def step(engine: Engine) -> Calls:
@@ -76,7 +76,7 @@ def _second_order_step(engine: Engine) -> Calls:
         *_renew(engine, before="early_resource", resource_mortality="early_resource_mortality"),
         *(_blend(engine, name, 0.5) for name in budget),
         *_renew_components(engine, "early_"),
-        march(engine, before="early_numbers", per_dt="per_stage_dt", **staged),
+        march(engine, before="early_numbers", per_dt="per_stage_dt", keep_flux=1, **staged),
         second_order.extrapolate(
             before="early_numbers", mortality="early_mortality", recruitment="early_recruitment",
             span="rest_dt",

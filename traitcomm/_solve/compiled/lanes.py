@@ -15,6 +15,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from traitcomm._arrays import FloatArray
@@ -24,6 +25,9 @@ WIDTH = 8
 # Dying groups are set to 0 below this. Denormal numbers, or squares that are, would be very slow.
 NEGLIGIBLE = 1e-140
 Lanes = Any
+# With AVX-512 a Lanes value is one register, so it takes eight running sums to keep the processor
+# busy. Elsewhere four do, and eight would not fit.
+WIDE_REGISTERS = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
 
 _FLOAT = ir.DoubleType()
 _VECTOR = ir.VectorType(_FLOAT, WIDTH)

@@ -1,7 +1,16 @@
 """Products of matrices and rows."""
 
 from traitcomm._solve.compiled.jit import Ints, Matrix, Stage, Vector, kernel
-from traitcomm._solve.compiled.lanes import WIDTH, Lanes, filled, load, spread, store, total
+from traitcomm._solve.compiled.lanes import (
+    WIDE_REGISTERS,
+    WIDTH,
+    Lanes,
+    filled,
+    load,
+    spread,
+    store,
+    total,
+)
 
 
 @Stage
@@ -17,6 +26,20 @@ def convolve(
         # Always four sums, so that no addition waits for the one before it.
         a = b = c = d = filled(0.0)
         if shift:
+            if WIDE_REGISTERS and step == -1:
+                # Inputs eight apart go together, since they share three of their four loads.
+                e = f = g = h = filled(0.0)
+                for _ in range(count >> 4):
+                    for k in range(WIDTH):
+                        near, far = load(weights, at - k), load(weights, at - k - WIDTH)
+                        one, two = spread(buffer, first + k + 8), spread(buffer, first + k + 16)
+                        three = spread(buffer, first + k + 24)
+                        a, e = a + near * spread(buffer, first + k), e + far * one
+                        b, f = b + near * one, f + far * two
+                        c, g = c + near * two, g + far * three
+                        d, h = d + near * three, h + far * spread(buffer, first + k + 32)
+                    first, at = first + 2 * WIDTH, at - 2 * WIDTH
+                a, b, c, d, count = a + e, b + f, c + g, d + h, count & 15
             for k in range(first, first + count):
                 shared = load(weights, at)
                 a = a + shared * spread(buffer, k)
@@ -55,7 +78,20 @@ def mix(shares: Matrix, rows: Matrix, inputs: int, mixed: Matrix, outputs: int, 
         return
     for i0 in range(0, outputs, 4):
         i1, i2, i3 = min(i0 + 1, last), min(i0 + 2, last), min(i0 + 3, last)
-        for j in range(0, cells, WIDTH):
+        paired = (cells + WIDTH - 1) // (2 * WIDTH) * 2 * WIDTH if WIDE_REGISTERS else 0
+        if WIDE_REGISTERS:
+            for j in range(0, paired, 2 * WIDTH):
+                a = b = c = d = e = f = g = h = filled(0.0)
+                for k in range(inputs):
+                    low, high = load(rows[k], j), load(rows[k], j + WIDTH)
+                    a, e = a + low * spread(shares[i0], k), e + high * spread(shares[i0], k)
+                    b, f = b + low * spread(shares[i1], k), f + high * spread(shares[i1], k)
+                    c, g = c + low * spread(shares[i2], k), g + high * spread(shares[i2], k)
+                    d, h = d + low * spread(shares[i3], k), h + high * spread(shares[i3], k)
+                for i, low, high in ((i0, a, e), (i1, b, f), (i2, c, g), (i3, d, h)):
+                    store(mixed[i], j, low)
+                    store(mixed[i], j + WIDTH, high)
+        for j in range(paired, cells, WIDTH):
             a = b = c = d = filled(0.0)
             for k in range(inputs):
                 shared = load(rows[k], j)

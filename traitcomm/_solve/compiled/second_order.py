@@ -18,10 +18,14 @@ from traitcomm._solve.compiled.lanes import (
     Lanes,
     all_below,
     eight_from,
+    filled,
     gather,
     if_below,
+    load,
     scatter,
+    shifted,
     square_root,
+    store,
     where_below,
 )
 
@@ -54,7 +58,7 @@ def relay(entry: IntArray, reach: IntArray, row_length: int) -> IntArray:
 @Stage
 def march_second_order(
     before: Vector, leaving: Vector, mortality: Vector, recruitment: Vector, per_dt: Vector,
-    numbers: Vector, flux: Vector, carried: Matrix, legs: Ints, groups: int,
+    numbers: Vector, flux: Vector, keep_flux: int, carried: Matrix, legs: Ints, groups: int,
 ) -> None:  # fmt: skip
     """An implicit step; at `per_dt` = 0, the steady spectrum."""
     for group in range(groups):
@@ -69,7 +73,8 @@ def march_second_order(
             speed, dying = gather(leaving, at, j), gather(mortality, at, j)
             n, passed = _implicit(near, supply, n, kept, speed, dying)
             scatter(numbers, at, j, n)
-            scatter(flux, at, j, passed)
+            if keep_flux:
+                scatter(flux, at, j, passed)
         scatter(carried[0], who, 0, passed)
         scatter(carried[1], who, 0, n)
         leg += _LEG
@@ -87,18 +92,25 @@ def extrapolate(
     years = span[0]
     for group in range(groups):
         old, own, dying, passed = before[group], numbers[group], mortality[group], flux[group]
-        inflow, acted_on = recruitment[group], exposed[group]
-        for j in range(entry[group], reach[group]):
-            n, outflow = own[j], passed[j]
-            taken, available = years * (outflow + dying[j] * n), old[j] + years * inflow
-            if taken > available:
-                own[j], acted_on[j], inflow = (
-                    0.0,
-                    available / taken * n,
-                    available / taken * outflow,
-                )
-            else:
-                own[j], acted_on[j], inflow = available - taken, n, outflow
+        inflow, acted_on, end = recruitment[group], exposed[group], reach[group]
+        for first in range(entry[group], end, WIDTH):
+            present, out = load(own, first), load(passed, first)
+            arriving = shifted(out, 1, filled(inflow))
+            left = load(old, first) + years * (arriving - out - load(dying, first) * present)
+            # Only where a cell runs out must the next one wait to see what it is given.
+            if first + WIDTH <= end and all_below(filled(0.0), left):
+                store(own, first, left)
+                store(acted_on, first, present)
+                inflow = passed[first + WIDTH - 1]
+                continue
+            for j in range(first, min(first + WIDTH, end)):
+                n, outflow = own[j], passed[j]
+                taken, available = years * (outflow + dying[j] * n), old[j] + years * inflow
+                if taken > available:
+                    share = available / taken
+                    own[j], acted_on[j], inflow = 0.0, share * n, share * outflow
+                else:
+                    own[j], acted_on[j], inflow = available - taken, n, outflow
 
 
 @kernel
