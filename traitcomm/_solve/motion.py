@@ -1,6 +1,7 @@
 """Whether a state still moves, and how, found by stepping on from it under constant forcing."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ SETTLED = 1e-4  # relative change in biomass, 1/year: a per cent in a century
 FOLLOWED_YEARS = 200.0
 _AFFORDABLE, _OVERHEAD = 1e9, 3000  # operations: in all, and those that any step costs
 _STEP_DIVISIONS = (2, 5, 10, 25, 50, 100)  # which leave a decimal step a short decimal
+_NUDGE = 0.01
 _GLIMPSE_STEPS = 10
 _SAMPLE_YEARS = 0.1
 _VALUES_AT_ONCE = 2_000_000
@@ -88,8 +90,11 @@ def affordable_years(engine: Engine, dt: float) -> float:
 
 def settling_step(model: Model, schedule: Schedule, dt: float, present: BoolArray) -> float | None:
     """A shorter step with which a run from the model's start stops swinging, if one is in reach."""
+    # A start on the equilibrium could stay there, by rounding, at a step that makes it unstable.
+    start = replace(model.start, abundance=model.start.abundance * (1 + _NUDGE))
     for division in _STEP_DIVISIONS:
         engine, step = Engine(model, schedule), dt / division
+        engine.state = start
         if affordable_years(engine, step) < FOLLOWED_YEARS:
             break
         biomass, _ = followed(engine, step, FOLLOWED_YEARS)
