@@ -57,6 +57,10 @@ def column(scenario, name):
         ("cp1250", "Štika Okoun_říční", "Windows-1250"),
         ("mac_roman", "Köhler Hering", "Mac Roman"),
         ("mac_roman", "Églefin Rødspætte", "Mac Roman"),
+        ("cp850", "Köhler Meeräsche", "cp850"),
+        ("cp850", "Boquerón Atún", "cp850"),
+        ("cp1252", "Ca–abota", "Windows-1252"),  # the bytes of Cañabota in Mac Roman
+        ("cp1252", "Risso’s herring–sprat", None),
         ("cp1252", "Þorskur Ýsa Síld", "Windows-1252"),
         ("cp1252", "Rødspætte Blåkveite", "Windows-1252"),
         ("cp1252", "Églefin Köhler", None),

@@ -14,6 +14,7 @@ NAMES = {
     "cp1250": "Windows-1250",
     "cp1251": "Windows-1251",
     "mac_roman": "Mac Roman",
+    "cp850": "cp850 (western DOS)",
     "cp1253": "Windows-1253",
     "cp1254": "Windows-1254",
     "euc_jis_2004": "EUC-JP (Japanese)",
@@ -27,6 +28,8 @@ _SIGNS = "°µ²³±×–—‘’“”„«»…€£§·©®\xa0"
 _WORD = re.compile(r"[A-Za-z]*(?:[^\0-\x7f][A-Za-z]*)+")
 # Windows-1252 has these, but they more often come from another code page.
 _RARE_IN_THE_WEST = re.compile("[ŠšŽžŒŸƒ]|^[œ’”]|œ$|[A-Za-z][^\\w’–—\xa0·][A-Za-z]|[^\0-\x7f]{3}")
+# Mac Roman's ñ, ó and í are the dashes and the apostrophe of Windows-1252.
+_MAYBE_MAC = re.compile("[a-z][–—][a-z]{1,3}$|^[A-Za-z]{1,3}[–—][a-z]|[a-z]{2}’(?![st]$)[a-z]")
 
 
 def readings(content: bytes) -> dict[str, str]:
@@ -49,7 +52,11 @@ def readings(content: bytes) -> dict[str, str]:
 
 def is_beyond_doubt(texts: dict[str, str]) -> bool:
     """Whether this is western text that reads alike in the other Latin code pages of Windows."""
-    return _is_western(texts) and texts["cp1252"] == texts.get("cp1250") == texts.get("cp1254")
+    return (
+        _is_western(texts)
+        and texts["cp1252"] == texts.get("cp1250") == texts.get("cp1254")
+        and not any(map(_MAYBE_MAC.search, words(texts["cp1252"])))
+    )
 
 
 def words(text: str) -> list[str]:
