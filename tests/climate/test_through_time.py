@@ -110,3 +110,18 @@ def test_a_stored_restart_that_names_no_noise_begins_its_series_afresh():
     ceiling = tc.load_scenario(first).derived.r_max
     factors = (x.recruitment * (1 / x.egg_production + 1 / ceiling) for x in (again, first))
     np.testing.assert_allclose(*factors, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("temperature", "effort", "start", "said"),
+    [
+        ({1990: 8, 2000: 12}, 0.4, 0, "forcing: a table covers 1990 to 2000.* first value holds"),
+        ({0: 8, 30: 12}, {1990: 0.2, 1995: 0.4}, None, "forcing: .* from 1990 .* last value holds"),
+        ({1990: 8, 1995: 12}, {0: 0.2, 20: 0.4}, None, "effort: a table covers 0 to 20"),
+    ],
+)
+def test_a_run_wholly_outside_a_table_says_so(temperature, effort, start, said):
+    keys = {"forcing.temperature": temperature, "gears.trawl.effort": effort}
+    with pytest.warns(tc.InputWarning, match=said) as caught:
+        tc.simulate(tc.load_scenario("fished", keys | {"run.start": start, "run.years": 5}))
+    assert len(caught) == 1

@@ -49,6 +49,7 @@ def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedu
     """A value for year y acts from y until the next entry. A step that spans a change averages."""
     timeline, groups = scenario._timeline, model.groups.w_inf.size
     harvest = acting_harvest(scenario, model)
+    _warn_of_tables_outside(scenario)
     if not (noise and scenario.noise.sigma > 0):
         return calm_schedule(scenario, model, timeline)._replace(harvest=harvest)
     used = noise_used(scenario)
@@ -59,6 +60,27 @@ def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedu
     yearly = recruitment_factors(scenario.noise, year[-1] + 1, groups)
     schedule.factors["recruitment_factor"] = yearly[year, None]
     return schedule._replace(harvest=harvest)
+
+
+def _warn_of_tables_outside(scenario: Scenario) -> None:
+    """Mostly one table counts calendar years, and the run or another table counts from 0."""
+    line, restarts = scenario._timeline, isinstance(scenario.run.initial, InitialState)
+    start, end = line.start, line.start + line.years
+    tables = [("forcing", years) for years in _forced_years(scenario) if not _is_seasonal(years)]
+    tables += [
+        ("effort", years_of(each))
+        for each in scenario.efforts.values()
+        # One that starts too late is reported as a key without effect.
+        if isinstance(each, dict) and min(each) < end
+    ]
+    for name, years in tables:
+        is_over = years[-1] + 1 <= start and not restarts
+        if years.size > 1 and (is_over or years[0] >= end):
+            warn(
+                f"{name}: a table covers {years[0]:.6g} to {years[-1]:.6g}, but the run goes from "
+                f"{start:.6g} to {end:.6g}, so its {'last' if is_over else 'first'} value holds "
+                "throughout. Check its years, and run.start."
+            )
 
 
 def calm_schedule(
