@@ -87,6 +87,15 @@ def test_sweeps_on_threads_and_dask(examples):
         xr.testing.assert_equal(tc.sweep(scenario, keys, client=client), threaded)
 
 
+def test_a_sweep_refuses_a_name_that_it_would_overwrite():
+    @tc.modifier("mortality")
+    def status(mortality, state):
+        return mortality
+
+    with pytest.raises(tc.InputError, match="status has the name of a variable"):
+        tc.sweep(tc.load_scenario("fished", SMALL, extensions=status), {"community.mu0": [1, 2]})
+
+
 def test_a_checkpoint_belongs_to_its_code(tmp_path):
     def sweep(strength):
         scenario = tc.load_scenario("fished", SMALL, extensions=seals(strength))

@@ -21,7 +21,7 @@ from traitcomm._studies.sweep.axes import REPLICATE_KEY, Design, plan_design
 from traitcomm._studies.sweep.checks import check_design, member_scenario
 from traitcomm._studies.sweep.idle import warn_of_idle_members
 from traitcomm._studies.sweep.indices import with_indices
-from traitcomm._studies.sweep.member import Kept, compute
+from traitcomm._studies.sweep.member import STABILITY, Kept, compute
 from traitcomm._studies.tasks.outcome import OK, Task
 from traitcomm._studies.tasks.runner import open_runner
 
@@ -100,6 +100,8 @@ def design_of(scenario: Scenario) -> Design:
         for key in case:
             if key.casefold() in swept:
                 raise InputError(f"{where}: {key}: is swept, so case {name!r} cannot set it.")
+    for name in {*_ALWAYS_NAMED, *STABILITY}.intersection(scenario.extensions or ()):
+        raise InputError(f"{where}: the extension {name} has the name of a variable; rename it.")
     taken = {*_ALWAYS_NAMED, *Kept.of(section).names, "replicate" if section.replicates else ""}
     taken.update(scenario.extensions or ())
     return plan_design(where, section, scenario, taken, MAX_MEMBERS)
