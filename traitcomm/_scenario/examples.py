@@ -7,6 +7,7 @@ from typing import Any
 
 from traitcomm._errors import InputError, suggest
 from traitcomm._files.atomic import check_writable, make_folder, replacing
+from traitcomm._scenario.keys import texts_in
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel holds them inside the package, and a checkout beside it.
@@ -63,18 +64,10 @@ def copy_out(name: str, target: Path, force: bool = False) -> list[Path]:
 def _named_by(example: Path) -> Iterator[Path]:
     """The files that an example names. What it extends by bundled name is found anywhere."""
     files = {file.name: file for file in FOLDER.iterdir()}
-    for file in filter(None, map(files.get, _texts(_table(example)))):
+    for file in filter(None, map(files.get, texts_in(_table(example)))):
         yield file
         if file.suffix == ".toml":
             yield from _named_by(file)
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
 
 
 def _table(example: Path) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from traitcomm._errors import InputError
@@ -49,6 +49,15 @@ def is_section(value: Any) -> bool:
     return isinstance(value, dict) and not (
         value and all(key.lstrip("-").replace(".", "", 1).isdecimal() for key in value)
     )
+
+
+def texts_in(value: Any) -> Iterator[str]:
+    """Every text in nested tables and lists."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from texts_in(item)
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

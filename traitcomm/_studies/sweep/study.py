@@ -2,7 +2,7 @@
 
 import functools
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from traitcomm._errors import InputError, each_warning_once, warn
 from traitcomm._files.atomic import PathLike
 from traitcomm._files.text import read_bytes
 from traitcomm._scenario.draws import own_draws
+from traitcomm._scenario.keys import texts_in
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sweep import SweepSection
@@ -110,17 +111,9 @@ def design_of(scenario: Scenario) -> Design:
 def _inputs(scenario: Scenario, design: Design) -> dict[str, Any]:
     """All that decides the members' numbers."""
     found = scenario.to_dict() | {"title": ""}
-    for text in _texts(found["sweep"]):
+    for text in texts_in(found["sweep"]):
         if Path(text).is_absolute() and Path(text).is_file():
             found[f"the file {text}"] = hashlib.sha256(read_bytes(Path(text))).hexdigest()
     # The order numbers the members, and a sample may change with SciPy's version.
     values = [(name, one.values.tolist()) for name, one in design.coordinates.items()]
     return found | {"the order or values of the members": values}
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
