@@ -144,7 +144,7 @@ class FitSection(Strict):
     draws: int = Field(1000, ge=0, le=100_000, description="Draws of each chain; 0 for none")
     chains: int = Field(4, ge=2, le=256, description="Chains to run")
     max_thinning: int = Field(
-        6, ge=1, le=1000, description="Most steps for each draw, taken if the chains mix slowly"
+        10, ge=1, le=1000, description="Most steps for each draw, taken if the chains mix slowly"
     )
     seed: int = Field(0, ge=0, description="Seed of the starts and the chains")
 
