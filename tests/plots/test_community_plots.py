@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 import traitcomm as tc
 from traitcomm import plots
 
-pytestmark = pytest.mark.filterwarnings("error")
+# The garbage of earlier tests, such as a browser's sockets, may be collected during these.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::pytest.PytestUnraisableExceptionWarning")
 
 
 def drawn(plot, result, **options):

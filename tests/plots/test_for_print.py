@@ -16,7 +16,8 @@ from traitcomm._cli.app import main
 from traitcomm.plots import _fonts
 from traitcomm.plots._style import save_figure
 
-pytestmark = pytest.mark.filterwarnings("error")
+# The garbage of earlier tests, such as a browser's sockets, may be collected during these.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::pytest.PytestUnraisableExceptionWarning")
 
 
 def drawn(plot, *arguments, **options):
