@@ -7,6 +7,7 @@ import pytest
 from references import scenario, trawled
 
 import traitcomm as tc
+from traitcomm._studies.msy.summary import remarks
 
 
 def at(effort):
@@ -101,6 +102,7 @@ def test_interpolated_growth_rates_keep_every_sign(monkeypatch):
     every, some = traced(0), traced(1e9)
     assert some.eigenvalue_interpolated.any() and not every.eigenvalue_interpolated.any()
     np.testing.assert_array_equal(some.eigenvalue_real > 0, every.eigenvalue_real > 0)
+    assert ["inferred" in "".join(remarks(curve)) for curve in (some, every)] == [True, False]
 
 
 @pytest.mark.parametrize("study", [partial(tc.msy, points=5), partial(tc.steady_state, cycle=True)])

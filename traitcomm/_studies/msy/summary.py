@@ -20,12 +20,18 @@ def summary_tables(curve: xr.Dataset) -> list[Table]:
 
 
 def remarks(curve: xr.Dataset) -> list[str]:
-    if curve.group_fmsy.notnull().sum() < 2:
-        return []
-    return [
-        "A group's peak is under an effort that others share, so it is not that group's Fmsy: "
-        "--group gives that."
-    ]
+    said = []
+    if curve.group_fmsy.notnull().sum() > 1:
+        said.append(
+            "A group's peak is under an effort that others share, so it is not that group's Fmsy: "
+            "--group gives that."
+        )
+    if "eigenvalue_interpolated" in curve and (count := int(curve.eigenvalue_interpolated.sum())):
+        said.append(
+            f"At {count} of {curve.sizes['effort']} efforts, stability is inferred from stable "
+            "efforts on either side, so read only the sign of eigenvalue_real there."
+        )
+    return said
 
 
 def caveats(curve: xr.Dataset) -> list[str]:
