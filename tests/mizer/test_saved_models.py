@@ -132,6 +132,9 @@ def test_calibration_meets_biomasses_that_the_model_can_give(name):
 def test_a_key_that_cannot_act_says_so():
     with pytest.warns(tc.InputWarning, match="Glint.beta: has no effect, since its kernel is a"):
         tc.load_scenario(SAVED / "own-kernel-3.2.rds", {"species.Glint.beta": 10})
+    saved = tc.load_scenario(BY_HAND, {"mizer.fourier": False})
+    with pytest.warns(tc.InputWarning, match="w_max: has no effect, since fish grow past it"):
+        saved.with_values({"species.Glint.w_max": 0.9 * saved.value("species.Glint.w_max", True)})
 
 
 @pytest.mark.parametrize("name", ["own-kernel-3.2", "full-kernel-3.2", "by-hand-3.2"])

@@ -110,7 +110,7 @@ class Tables:
     def largest_at_start(self) -> FloatArray:
         columns, least = self._columns(self.arrays.start_abundance), self.grid.w[0]
         sizes = {name: w[values > 0].max(initial=least) for name, (w, values) in columns.items()}
-        return np.array([sizes.get(name, least) for name in self.web.species])
+        return np.array([sizes.get(name, own["w_max"]) for name, own in self.web.species.items()])
 
     def start(self, usual: FloatArray, lives: BoolArray) -> FloatArray:
         """Each species keeps the biomass that it has in its table, on any grid."""

@@ -181,8 +181,8 @@ def _groups(scenario: SpeciesScenario, traits: Traits, tables: Tables) -> Groups
         egg_weight = grid.w[grid.cell_holding(egg_weight)]
         last_cell = np.minimum(last_cell + 1, grid.size - 1)
     if scenario._grows_past_w_max:
-        lowest = np.maximum(last_cell, grid.cell_holding(tables.largest_at_start()))
-        last_cell = last_cell_reached(exit_allocation, lowest)
+        largest = np.maximum(traits["w_inf"][:, 0], tables.largest_at_start())
+        last_cell = last_cell_reached(exit_allocation, grid.cell_holding(largest))
     relation, scale, exponent = zip(*map(_recruitment, web.species.values()), strict=True)
     return Groups(
         names=tuple(web.species),

@@ -30,6 +30,8 @@ def web_obstacle(scenario: Any, path: KeyPath) -> str | None:
         case ("species", "effort", *_):
             if own := [gear for gear, keys in scenario.gears.items() if "effort" in keys]:
                 return f"{_listed(f'gears.{gear}.effort' for gear in own)} given"
+        case ("species", _, "w_max") if scenario._grows_past_w_max:
+            return "fish grow past it in an imported model, as in mizer. Set w_inf or w_repro_max"
         case ("species", name, column) if name in web.species and column in FISHING:
             return _of_catch(scenario, name, column)
         case ("species", name, column) if name in web.species:
