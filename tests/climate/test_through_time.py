@@ -115,13 +115,16 @@ def test_a_stored_restart_that_names_no_noise_begins_its_series_afresh():
 @pytest.mark.parametrize(
     ("temperature", "effort", "start", "said"),
     [
-        ({1990: 8, 2000: 12}, 0.4, 0, "forcing: a table covers 1990 to 2000.* first value holds"),
-        ({0: 8, 30: 12}, {1990: 0.2, 1995: 0.4}, None, "forcing: .* from 1990 .* last value holds"),
-        ({1990: 8, 1995: 12}, {0: 0.2, 20: 0.4}, None, "effort: a table covers 0 to 20"),
+        ({1990: 8, 2000: 12}, 0.4, 0, "temperature: its table covers 1990 .* first value holds"),
+        ({0: 8, 30: 12}, {1990: 0.2, 1995: 0.4}, None, "temperature: .* from 1990 .* last value"),
+        ({1990: 8, 1995: 12}, {0: 0.2, 20: 0.4}, None, "trawl.effort: its table covers 0 to 20"),
+        (10, {300: 0.5}, None, "trawl.effort: has no effect"),
     ],
 )
-def test_a_run_wholly_outside_a_table_says_so(temperature, effort, start, said):
+@pytest.mark.parametrize("study", [tc.simulate, tc.steady_state])
+def test_a_run_wholly_outside_a_table_says_so(temperature, effort, start, said, study):
     keys = {"forcing.temperature": temperature, "gears.trawl.effort": effort}
+    keys |= {} if start is None else {"run.start": start, "run.years": 5}
     with pytest.warns(tc.InputWarning, match=said) as caught:
-        tc.simulate(tc.load_scenario("fished", keys | {"run.start": start, "run.years": 5}))
+        study(tc.load_scenario("fished", keys | {"grid.tolerance": 0.2}))
     assert len(caught) == 1

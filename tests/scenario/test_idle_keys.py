@@ -109,7 +109,10 @@ def test_any_numeric_key_changes_the_model_or_draws_a_warning(seed):
         ({"forcing.q10": 3}, "no forcing.temperature is given"),
         ({"noise.seed": 3}, "noise.sigma is 0"),
         ({"gears.Seine.knife_edge_size": 10.05}, "it moves no edge past a cell"),
-        ({"gears.Seine.effort": {2000: 1}, "run.start": 0}, "its years lie outside the run"),
+        (
+            {"gears.Seine.effort": {2000: 1}, "run.start": 0},
+            "the table's years lie outside the run",
+        ),
     ],
 )
 def test_the_warning_names_what_is_in_the_way(keys, reason):

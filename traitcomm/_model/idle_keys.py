@@ -6,6 +6,7 @@ new key needs no rule. The `obstacles` modules only say why, and which trials ca
 
 import functools
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,6 +15,7 @@ from pydantic import BaseModel
 
 from traitcomm._errors import InputError, silence, warn
 from traitcomm._model.fingerprint import fingerprint
+from traitcomm._model.schedule import warn_of_tables_outside
 from traitcomm._scenario.examples import FOLDER
 from traitcomm._scenario.keys import KeyPath, existing_key, join_key
 from traitcomm._scenario.layers import Setting
@@ -26,6 +28,7 @@ _SECTIONS = (
 )  # fmt: skip
 _NOT_TRIED = ("_observed", "_cutoff", "temp_min", "temp_max")  # the last two warn by themselves
 _SAVED_MODELS = (".rds", ".rda", ".rdata")  # They hold every key, though nobody chose them.
+_SETS_YEARS = re.compile(r"^forcing\.|\.effort|^run\.(start|years)", re.IGNORECASE)
 _FACTORS = (0.9, 1.1, 0.5, 2)
 _LEAST_CHANGE = 1e-3
 _MOST_TRIALS = 24
@@ -44,6 +47,8 @@ def check_settings(scenario: Scenario, settings: Mapping[KeyPath, Setting]) -> N
         and not setting.origin.lower().endswith(_SAVED_MODELS)
         and (setting.before is not None or not _is_default(scenario, join_key(path)))
     }
+    if any(_SETS_YEARS.search(key) for key in chosen):
+        warn_of_tables_outside(scenario)
     idle = idle_keys(scenario, chosen, chosen)
     if idle and scenario.sweep:
         swept = scenario.sweep.model_dump_json().casefold()
@@ -122,7 +127,7 @@ def _verdict(
                 return (obstacle or _TOO_FINE) if moved else None
             same = True
     if isinstance(value, dict):
-        obstacle = obstacle or "its years lie outside the run"
+        obstacle = obstacle or "the table's years lie outside the run"
     return (obstacle or _UNUSED) if same else None
 
 

@@ -15,7 +15,7 @@ from traitcomm._model.temperature import temperature_factors, temperatures
 from traitcomm._scenario.initial import InitialState
 from traitcomm._scenario.schema import Scenario
 from traitcomm._scenario.sections import Noise
-from traitcomm._scenario.timeline import Timeline
+from traitcomm._scenario.timeline import FIRST_CALENDAR_YEAR, Timeline
 
 _LONGEST_SEASON = 0.3  # years
 
@@ -49,7 +49,6 @@ def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedu
     """A value for year y acts from y until the next entry. A step that spans a change averages."""
     timeline, groups = scenario._timeline, model.groups.w_inf.size
     harvest = acting_harvest(scenario, model)
-    _warn_of_tables_outside(scenario)
     if not (noise and scenario.noise.sigma > 0):
         return calm_schedule(scenario, model, timeline)._replace(harvest=harvest)
     used = noise_used(scenario)
@@ -62,22 +61,24 @@ def run_schedule(scenario: Scenario, model: Model, noise: bool = True) -> Schedu
     return schedule._replace(harvest=harvest)
 
 
-def _warn_of_tables_outside(scenario: Scenario) -> None:
+def warn_of_tables_outside(scenario: Scenario) -> None:
     """Mostly one table counts calendar years, and the run or another table counts from 0."""
-    line, restarts = scenario._timeline, isinstance(scenario.run.initial, InitialState)
-    start, end = line.start, line.start + line.years
-    tables = [("forcing", years) for years in _forced_years(scenario) if not _is_seasonal(years)]
-    tables += [
-        ("effort", years_of(each))
-        for each in scenario.efforts.values()
-        # One that starts too late is reported as a key without effect.
-        if isinstance(each, dict) and min(each) < end
-    ]
-    for name, years in tables:
-        is_over = years[-1] + 1 <= start and not restarts
-        if years.size > 1 and (is_over or years[0] >= end):
+    start, end = (line := scenario._timeline).start, line.start + line.years
+    by_calendar = start >= FIRST_CALENDAR_YEAR and not isinstance(
+        scenario.run.initial, InitialState
+    )
+    efforts = [(scenario.effort_key(gear), each) for gear, each in scenario.efforts.items()]
+    for key, table in (*scenario.forcing._keyed_series, *efforts):
+        if not isinstance(table, dict) or len(table) < 2:
+            continue
+        first, last, is_effort = min(table), max(table), key.endswith(".effort")
+        if not is_effort and _is_seasonal(years_of(table)):
+            continue  # The run speaks of these.
+        is_over = by_calendar and last < FIRST_CALENDAR_YEAR
+        # Effort that starts too late is reported as a key without effect.
+        if is_over or (first >= end and not is_effort):
             warn(
-                f"{name}: a table covers {years[0]:.6g} to {years[-1]:.6g}, but the run goes from "
+                f"{key}: its table covers {first:.6g} to {last:.6g}, but the run goes from "
                 f"{start:.6g} to {end:.6g}, so its {'last' if is_over else 'first'} value holds "
                 "throughout. Check its years, and run.start."
             )

@@ -184,8 +184,8 @@ class Scenario(Strict):
     def _surely_acts(self, path: KeyPath) -> bool:
         """Whether a key with no obstacle can be spared its trial."""
         if "effort" in path:
-            is_bounded = self.run.start is not None or self.run.years is not None
-            return not (is_bounded and any(isinstance(x, dict) for x in self.efforts.values()))
+            end = self._timeline.start + self._timeline.years
+            return all(min(x) < end for x in self.efforts.values() if isinstance(x, dict))
         return path[0] == "noise" or path[1:] in (
             ("temperature",),
             ("resource_capacity",),

@@ -87,9 +87,17 @@ class Forcing(Strict):
 
     @property
     def series(self) -> tuple[YearlyValue | None, ...]:
-        realms = (realm.temperature for realm in (self.realms or {}).values())
-        plankton = self.plankton.series if self.plankton else ()
-        return self.temperature, self.resource_capacity, *realms, *plankton
+        return tuple(series for _, series in self._keyed_series)
+
+    @property
+    def _keyed_series(self) -> list[tuple[str, YearlyValue | None]]:
+        realms, plankton = self.realms or {}, self.plankton.series if self.plankton else ()
+        return [
+            ("forcing.temperature", self.temperature),
+            ("forcing.resource_capacity", self.resource_capacity),
+            *((f"forcing.realms.{name}", realm.temperature) for name, realm in realms.items()),
+            *(("forcing.plankton", series) for series in plankton),
+        ]
 
     @model_validator(mode="after")
     def _check_climate(self) -> Self:
