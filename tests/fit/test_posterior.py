@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from histories import SMALL_WEB, YEARS, ranks_of_the_truth
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import traitcomm as tc
 from traitcomm._studies.fit import sampler
@@ -82,3 +83,16 @@ def test_intervals_cover_truths_drawn_from_the_prior():
     ranks, widths = np.transpose([ranks_of_the_truth(seed, 40) for seed in range(2, 6)], (1, 0, 2))
     assert np.sum(np.abs(ranks - 0.5) <= 0.45) >= 9  # of 12
     assert np.median(widths) < 0.2
+
+
+@pytest.mark.filterwarnings("ignore:.*have not converged")
+def test_draws_do_not_depend_on_the_threads_of_blas():
+    scenario = tc.load_scenario("fitted-web", {"grid.cells": 20, "run.spin_up": 0})
+    known = {"species.*.R_max": False, "resource.rate": False}
+    fits = []
+    for threads in (1, 2):
+        with threadpool_limits(threads, "blas"):
+            before = threadpool_info()
+            fits.append(tc.fit(scenario, parameters=known, **QUICK))
+            assert threadpool_info() == before
+    assert fits[0].identical(fits[1])

@@ -15,11 +15,13 @@ from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.fit import result, sampler, search
 from traitcomm._studies.fit.problem import Problem
+from traitcomm._studies.fit.repeatable import one_blas_thread
 from traitcomm._studies.fit.summary import caveats
 from traitcomm._studies.fit.work import Work
 from traitcomm._studies.tasks.runner import open_runner
 
 
+@one_blas_thread()
 def fit(
     scenario: ScenarioSource,
     *,

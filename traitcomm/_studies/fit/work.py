@@ -10,6 +10,7 @@ from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.fit.problem import Problem, Trials
+from traitcomm._studies.fit.repeatable import one_blas_thread
 from traitcomm._studies.tasks.outcome import OK, Output, Task
 from traitcomm._studies.tasks.runner import Runner
 
@@ -35,7 +36,7 @@ class Work:
                 self._progress(done, max(self.expected, self.trials + trials_each * len(tasks)) + 1)
 
         if not checkpoint.finished.issuperset(numbers):
-            self._runner.run(numbers, lambda number: tasks[number - first], report)
+            self._runner.run(numbers, lambda n: partial(_repeatably, tasks[n - first]), report)
         found = []
         for outcome in map(checkpoint.outcome, numbers):
             if outcome.status != OK:
@@ -58,6 +59,11 @@ def output(trials: Trials | None, **arrays: Any) -> Output:
     failures = trials.failures if trials else []
     counts = [trials.count if trials else 0, len(failures), failures[0] if failures else ""]
     return Output({name: ((), np.asarray(a)) for name, a in arrays.items()}, {"trials": counts})
+
+
+def _repeatably(task: Task, progress: Progress | None) -> Output:
+    with one_blas_thread():  # A cluster's worker is a process with settings of its own.
+        return task(progress)
 
 
 def _trial(problem: Problem, x: FloatArray, progress: Progress | None) -> Output:
