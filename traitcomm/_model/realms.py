@@ -54,17 +54,12 @@ def presence_in_realms(scenario: Scenario, model: Model) -> FloatArray:
     left, unsaid = 1 - np.nansum(shares, axis=1), np.isnan(shares).sum(axis=1)
     for group, cell in np.argwhere((left < -_ROUNDING) | ((left > _ROUNDING) & (unsaid == 0)))[:1]:
         raise InputError(
-            f"{scenario.name}: forcing.realms: the shares of {group_name(model, group)} at "
+            f"{scenario.name}: forcing.realms: the shares of {model.groups.label(group)} at "
             f"{model.grid.w[cell]:.3g} g sum to {1 - left[group, cell]:.7g}, not 1."
         )
     rest = left.clip(min=0) / np.maximum(unsaid, 1)
     presence = exposure * np.where(np.isnan(shares), rest[:, None], shares)
     return presence[..., :1] if (presence == presence[..., :1]).all() else presence
-
-
-def group_name(model: Model, group: int) -> str:
-    names = model.groups.names
-    return names[group] if names else f"the {model.groups.w_inf[group]:.4g} g group"
 
 
 def _rows(given: dict[str, Any], names: list[str], where: str) -> list[int]:

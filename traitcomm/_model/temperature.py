@@ -9,7 +9,7 @@ from traitcomm._biology import thermal
 from traitcomm._errors import InputError, warn
 from traitcomm._model.guilds import with_own_guilds
 from traitcomm._model.model import Model
-from traitcomm._model.realms import ByRealm, group_name, mixed, presence_in_realms
+from traitcomm._model.realms import ByRealm, mixed, presence_in_realms
 from traitcomm._model.rows import Rows, check_size
 from traitcomm._scenario.schema import Scenario
 
@@ -86,7 +86,7 @@ def thermal_ranges(scenario: Scenario, model: Model) -> tuple[FloatArray, FloatA
             else f"{low[group]:g} to {high[group]:g} is no range in °C of a degree or more"
         )
         raise InputError(
-            f"{scenario.name}: temp_min and temp_max of {group_name(model, group)}: {cause}."
+            f"{scenario.name}: temp_min and temp_max of {model.groups.label(group)}: {cause}."
         )
     return low, high
 
@@ -113,7 +113,7 @@ def _warn_if_outside(
         for group in groups[:_LISTED]:
             row, realm = np.argwhere(outside[..., group])[0]
             place = f' in "{model.realms[realm]}"' if model.realms else ""
-            cases.append(f"{group_name(model, group)}{place} (first at {rows.time(row):.6g})")
+            cases.append(f"{model.groups.label(group)}{place} (first at {rows.time(row):.6g})")
         more = f" and {groups.size - _LISTED} more" if groups.size > _LISTED else ""
         warn(
             f"forcing: the temperature is {side} for {', '.join(cases)}{more}. Out of its "

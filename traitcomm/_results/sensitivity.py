@@ -1,7 +1,6 @@
 """Elasticities of a steady state: one linear solve for each key, and no new steady state."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -9,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError, NumericalError, naming, warn
+from traitcomm._errors import InputError, NumericalError, naming, silence, warn
 from traitcomm._model.build import build_model
 from traitcomm._model.edges import same_edges
 from traitcomm._model.model import Model
@@ -69,7 +68,7 @@ def elasticities(
 def _moves_an_edge(scenario: Scenario, model: Model, key: str, value: float) -> bool:
     """Whether a change by the width of a cell, to either side, makes an edge jump."""
     for side in () if model.second_order else (-1, 1):
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        with suppress(InputError), silence():
             changed = scenario._changed({key: value * math.exp(side * model.grid.log_step)})
             if not same_edges(model, build_model(changed)):
                 return True

@@ -5,7 +5,6 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from traitcomm._errors import InputError
 from traitcomm._files.names import find_name, known_name
 from traitcomm._scenario.draws import all_draws, some_draws
 from traitcomm._scenario.quantities import EFFORT, QUOTA
@@ -125,10 +124,8 @@ class Management(Strict):
     def _check(self) -> Self:
         if taken := find_name(NO_RULE, self.rules, only_case=True):
             raise BadKey(("rules", taken), "this name stands for no rule; choose another")
-        try:
+        with blaming("rule"):
             _ = self.acting
-        except InputError as error:
-            raise BadKey("rule", str(error)) from None
         return self
 
     def _check_gears(self, gears: Collection[str]) -> None:
@@ -136,10 +133,8 @@ class Management(Strict):
             ruled = set()
             for given in rule:
                 path = ("management", "rules", name, given)
-                try:
+                with blaming(*path):
                     gear = known_name(given, gears, "gear")
-                except InputError as error:
-                    raise BadKey(path, str(error)) from None
                 if gear in ruled:
                     raise BadKey(path, f"{gear} is given twice")
                 ruled.add(gear)

@@ -181,7 +181,7 @@ class TraitScenario(Scenario):
                 f"physiology.w_egg = {physiology.w_egg:g} g",
             )
         if self.resources:
-            access_to(self.resources, community.groups or len(community.w_inf or ()))
+            access_to(self.resources, self._group_count)
             warn_of_replaced(self.resource, ("rate", "w_cut"))
         smallest_prey = physiology.w_egg / physiology.beta**2
         if self.resource.w_cut is not None and self.resource.w_cut <= smallest_prey:

@@ -12,6 +12,7 @@ from traitcomm.plots._captions import panel
 from traitcomm.plots._figures import compose
 from traitcomm.plots._groups import case_colours
 from traitcomm.plots._style import check_kind, prepared, titled
+from traitcomm.plots._through_time import time_axis
 
 _LABELS = {"biomass": "Biomass", "catch": "Catch", "catch_rate": "Catch rate"}
 
@@ -35,8 +36,8 @@ def weight_bins(
         if bins.biomass.sel(weight_bin=row.weight_bin).any():
             ax.plot(bins.time, positive(row.values), color=colour, label=row.weight_bin.item())
     log_y_axis(ax, values.values, decades=4)
-    ax.set(xlabel="Time (year)", ylabel=label, xlim=bins.time.values[[0, -1]])
-    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.set_ylabel(label)
+    time_axis(ax, bins.time.values)
     if key and ax.lines:
         add_legend(ax, title="Body weight", loc="center left", bbox_to_anchor=(1, 0.5))
     return ax

@@ -14,6 +14,7 @@ from traitcomm.plots._captions import panel
 from traitcomm.plots._figures import Panel, compose, with_one_legend
 from traitcomm.plots._groups import group_axis
 from traitcomm.plots._style import check_kind, line_style, prepared, titled
+from traitcomm.plots._through_time import time_axis
 
 _BAND = (0.05, 0.5, 0.95)
 _MARKERS = "osD^vP*X"
@@ -37,9 +38,8 @@ def effort(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         years, gears = np.nonzero(result.quota_missed.values)
         missed = result.yearly_effort.values[years, gears]
         ax.plot(edges[years] + 0.5, missed, "kx", markersize=4, label="Quota missed")
-    ax.set(xlabel="Time (year)", ylabel=with_units("Fishing effort", "year-1"), xlim=edges[[0, -1]])
-    ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
-    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.set(ylabel=with_units("Fishing effort", "year-1"), ylim=(0, 1.25 * ax.get_ylim()[1]))
+    time_axis(ax, edges)
     add_legend(ax, loc="upper right", ncols=4)
     return ax
 

@@ -11,12 +11,12 @@ from traitcomm._files.r_data import RValue
 from traitcomm._scenario.climate.spectra import Spectra
 from traitcomm._scenario.mizer.params import Params, function_name, label
 from traitcomm._scenario.size_tables import packed
+from traitcomm._scenario.timeline import FIRST_CALENDAR_YEAR
 
 _FEEDING = {"Encounter": "therMizerEncounter", "PredRate": "therMizerPredRate"}
 _METABOLISM = {"EReproAndGrowth": "therMizerEReproAndGrowth"}
 _PLANKTON = "plankton_forcing"
 _ENDS = ("temp_min", "temp_max")
-_FIRST_CALENDAR_YEAR = 1000
 
 
 def thermizer_functions(params: Params) -> set[str]:
@@ -35,7 +35,7 @@ def with_thermizer(table: dict[str, Any], params: Params, source: str) -> dict[s
     forcing = table["forcing"] = dict[str, Any]()
     if (years % 1).any():
         forcing["interpolation"] = "sample"
-    if years.max() < _FIRST_CALENDAR_YEAR:
+    if years.max() < FIRST_CALENDAR_YEAR:
         first = np.floor(years.min()).item()
         table["run"] = {"start": first, "years": np.floor(years.max()).item() + 1 - first}
     if used - {_PLANKTON}:

@@ -6,7 +6,7 @@ import numpy as np
 
 from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError, suggest, warn
-from traitcomm._files.names import find_name
+from traitcomm._files.names import known_name
 from traitcomm._solve import chain
 from traitcomm._solve.engine import Engine
 
@@ -144,6 +144,4 @@ def _read_only(array: FloatArray) -> FloatArray:
 
 
 def _position(what: str, name: str, names: list[str]) -> int:
-    if (found := name if name in names else find_name(name, names)) is None:
-        raise InputError(f'there is no {what} "{name}". {suggest(name, names)}')
-    return names.index(found)
+    return names.index(known_name(name, names, what))

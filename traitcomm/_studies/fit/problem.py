@@ -3,13 +3,12 @@
 import copy
 import dataclasses
 import math
-import warnings
 from typing import Any, Self
 
 import numpy as np
 
 from traitcomm._arrays import FloatArray
-from traitcomm._errors import InputError, InputWarning, NumericalError, warn
+from traitcomm._errors import InputError, NumericalError, silence, warn
 from traitcomm._model.build import build_model
 from traitcomm._model.model import Model
 from traitcomm._model.schedule import run_schedule
@@ -46,13 +45,11 @@ class Problem:
         self.errors = ErrorModel(self.history, section.errors)
         if scenario.noise.sigma:
             warn(f"{where}: random recruitment is left out; the errors stand for it.")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)
+        with silence():
             self._base = scenario._changed({"fit": None, "sweep": None, "noise": None})
         self.first = self._own_point(scenario)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", InputWarning)
+            with silence():
                 self._base = self._base._changed(self.replaced | self.settings(self.first))
                 model = build_model(self._base)
         except InputError as error:
