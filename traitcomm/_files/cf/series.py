@@ -13,7 +13,7 @@ from traitcomm._files.cf.axes import attribute, axes_of, role, years_of
 from traitcomm._files.cf.region import Extent, Weights, cell_weights
 from traitcomm._files.ledger import note_input
 from traitcomm._files.names import find_name
-from traitcomm._files.netcdf import NETCDF_LOCK
+from traitcomm._files.netcdf import NETCDF_LOCK, plainly_named
 from traitcomm._files.text import os_reason
 
 _VALUES_AT_ONCE = 1_000_000
@@ -42,7 +42,7 @@ def read_field(
     note_input(path)
     where = str(path)
     try:
-        with NETCDF_LOCK, netCDF4.Dataset(path.resolve()) as file:
+        with NETCDF_LOCK, plainly_named(path) as plain, netCDF4.Dataset(plain) as file:
             variable = _variable(file, name)
             where = f"{path}: {variable.name}"
             return _series(variable, place, years, where)
