@@ -15,7 +15,7 @@ from traitcomm._errors import each_warning_once
 from traitcomm._kinds import kind_of
 from traitcomm.plots._fonts import find_fonts
 from traitcomm.plots._groups import add_key
-from traitcomm.plots._style import letter, literal, panels
+from traitcomm.plots._style import letter, literal, panels, render
 
 Panel = Callable[..., Axes]
 _LETTERS_PER_INCH = 14
@@ -52,7 +52,7 @@ def overview(result: xr.Dataset) -> Figure:
 
 
 def _as_png(figure: Figure) -> bytes:
-    figure.savefig(buffer := io.BytesIO(), format="png")
+    render(figure, buffer := io.BytesIO(), "png", round(figure.dpi))
     return buffer.getvalue()
 
 
