@@ -54,6 +54,12 @@ def stock(
     keys: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     keys |= {key.casefold(): value for key, value in job.overrides.items()}
     _check_choices(table, keys, compare, offspring)
+    if observed is not None and job.outputs.figure is None:
+        raise InputError("stock: --observed goes with --plot.")
+
+    from traitcomm.population._stock.points import read_points, with_points
+
+    points = None if observed is None else read_points(observed)
     if table is not None:
         with progress_bar("Assessing stocks") as progress:
             result = tc.population.stock_table(table, progress=progress, **keys)
@@ -61,13 +67,7 @@ def stock(
         result = tc.population.compare_kinds(**keys)
     else:
         result = tc.population.offspring_size(**keys) if offspring else tc.stock(**keys)
-    if observed is not None:
-        from traitcomm.population._stock.points import read_points, with_points
-
-        if job.outputs.figure is None:
-            raise InputError("stock: --observed goes with --plot.")
-        result = with_points(result, read_points(observed))
-    job.finish(result)
+    job.finish(result if points is None else with_points(result, points))
 
 
 def _check_choices(

@@ -21,7 +21,7 @@ from traitcomm.population._stock.arguments import Stocks, axis, stocks_from
 from traitcomm.population._stock.cohort import Cohort
 from traitcomm.population._stock.field import length_from_weight
 from traitcomm.population._stock.life_history import LifeHistory
-from traitcomm.population._stock.reference_points import equilibrium, key_figures
+from traitcomm.population._stock.reference_points import equilibrium, growth_rate, key_figures, r0
 from traitcomm.population._stock.schema import GrowthForm, Kind
 from traitcomm.population._stock.variables import STOCK_LABELS
 
@@ -48,14 +48,18 @@ def compare_kinds(w_inf: ArrayLike | None = None, **keys: Any) -> xr.Dataset:
     groups = [stocks_from({"w_inf": w_inf, **keys, "kind": kind}).members for kind in kinds]
     stocks = Stocks([member for group in groups for member in group])
     both = assess(stocks)
-    efficient = _in_batches(
-        stocks, lambda life: key_figures(replace(life, eps_r=np.ones_like(life.eps_r)))
-    )
-    both.update({f"{name}_efficient": ("w_inf", efficient[name]) for name in ("r0", "growth_rate")})
+    efficient = _in_batches(stocks, _if_efficient)
+    both.update({f"{name}_efficient": ("w_inf", values) for name, values in efficient.items()})
     count = len(groups[0])
     halves = (both.isel(w_inf=slice(start, start + count)) for start in (0, count))
     result = xr.concat([half.drop_vars("kind") for half in halves], "kind")
     return labelled(result.assign_coords(kind=list(kinds)), STOCK_LABELS)
+
+
+def _if_efficient(life: LifeHistory) -> dict[str, FloatArray]:
+    cohort = Cohort(replace(life, eps_r=np.ones_like(life.eps_r)), life.eta_m * life.w_inf)
+    unfished = np.zeros(len(life.w_inf))
+    return {"r0": r0(cohort, unfished), "growth_rate": growth_rate(cohort, unfished)}
 
 
 def assess(
