@@ -84,6 +84,7 @@ class Community:
         snapshot(self.engine, ())
         self.engine["earlier_numbers"][:] = 0.0
         self.engine["earlier_resource"][:] = self.engine["resource"]
+        self.engine["earlier_components"][:] = self.engine["components"]
 
     def environment(self) -> FloatArray:
         """The environment that the engine's rates, as last updated, amount to."""
