@@ -31,6 +31,12 @@ def test_a_step_that_hides_a_cycle_is_named(years):
     assert note.endswith("run.dt = 0.01.")
 
 
+def test_asking_about_the_last_state_first_hides_nothing_of_the_run():
+    run = tc.simulate(sea(3, years=801))
+    tc.caveats(run.isel(time=-1))
+    assert tc.caveats(run)[0].startswith("ITS TIME STEP HIDES A CYCLE")
+
+
 def test_the_advised_step_shows_the_cycle_and_stable_ringing_is_no_cycle():
     assert tc.caveats(tc.simulate(sea(3, dt=0.01)))[0].startswith("CYCLES: ")
     assert tc.caveats(tc.simulate(sea(0.3, years=400))) == []

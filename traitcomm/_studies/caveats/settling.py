@@ -49,7 +49,9 @@ def settling_notes(result: xr.Dataset, time: float | None) -> list[str]:
     identity = (
         f"{state.attrs.get('scenario')} {moment} {type(state.attrs.get('scenario'))}".encode()
     )
-    key = hashlib.sha256(identity + state.abundance.values.tobytes()).digest()
+    # The course of the run is judged too, so its last state alone must not stand for it.
+    seen = state.abundance.values.tobytes() + result.biomass.values.tobytes()
+    key = hashlib.sha256(identity + seen).digest()
     if (notes := _known.get(key)) is None:
         try:
             # The scenario has drawn its warnings already.
