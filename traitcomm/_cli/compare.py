@@ -88,7 +88,9 @@ def compare(
     for name, result in results.items():
         of_runs[name].write(result)
     with progress_bar("Running the draws") as progress:
-        comparison = banded(lambda each: comparison_of(each, *options), results, drawn, progress)
+        comparison = banded(
+            lambda each: comparison_of(each, *options), results, time, drawn, progress
+        )
     of_comparison.write(comparison)
     job.finish(comparison)
 

@@ -13,11 +13,11 @@ from traitcomm._files.netcdf import provenance
 from traitcomm._results.reopen import check_state, has_species, result_of, state_at, state_label
 from traitcomm._results.variables import DESCRIPTIONS, described, standard
 from traitcomm._scenario.loading import ScenarioSource
-from traitcomm._studies.cases import Community, carried_by_all, named_cases
+from traitcomm._studies.cases import Community, named_cases
 from traitcomm._studies.comparison_bands import banded, draws_of_cases
 from traitcomm._studies.indicators import LARGE_FISH, check_weights, indicators_between, size_range
 from traitcomm._studies.presence import excluded_groups
-from traitcomm._studies.recovery import RECOVERED_WITHIN, rough_recovery, through_time
+from traitcomm._studies.recovery import RECOVERED_WITHIN, through_time
 from traitcomm._studies.summary import AMOUNTS
 from traitcomm._studies.surveys import Survey, read_surveys, size_spectra
 
@@ -65,7 +65,7 @@ def compare(
     check_sources(list(cases.values()), *options)
     drawn = draws_of_cases(list(cases.values()), baseline, draws, samples)
     results = {name: result_of(found) for name, found in cases.items()}
-    return banded(lambda each: comparison_of(each, *options), results, drawn)
+    return banded(lambda each: comparison_of(each, *options), results, time, drawn)
 
 
 def comparison_of(
@@ -96,9 +96,7 @@ def comparison_of(
     scenarios = json.dumps([json.loads(state.attrs.get("scenario", "{}")) for state in states])
     comparison.attrs = provenance("comparison", f"{subject} against {labels[0]}", scenarios)
     comparison.attrs |= course.attrs | {"w_min": w_min, "w_max": w_max, "w_large": w_large}
-    return comparison.assign_attrs(
-        carried_by_all(results, time, rough_recovery(course))
-    ).assign_coords(
+    return comparison.assign_coords(
         case=described("case", labels, "community compared", "1"),
         state=described("case", list(map(state_label, states)), "state compared", "1"),
     )

@@ -13,7 +13,8 @@ from traitcomm._scenario.loading import load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.stepping import Progress
 from traitcomm._studies.bands import draws_for, with_bands
-from traitcomm._studies.cases import Community
+from traitcomm._studies.cases import Community, carried_by_all
+from traitcomm._studies.recovery import rough_recovery
 from traitcomm._studies.tasks.outcome import Output
 
 Compared = Callable[[dict[str, xr.Dataset]], xr.Dataset]
@@ -30,11 +31,13 @@ def draws_of_cases(
 def banded(
     compared: Compared,
     results: dict[str, xr.Dataset],
+    time: float | None,
     draws: list[Draws] | None,
     progress: Progress | None = None,
 ) -> xr.Dataset:
-    """The comparison of these results, with bands if there are draws."""
+    """The comparison of these results, with their caveats, and bands if there are draws."""
     comparison = compared(results)
+    comparison.attrs |= carried_by_all(results, time, rough_recovery(comparison))
     if draws is None:
         return comparison
     steady = {name: result.attrs["kind"] == "steady" for name, result in results.items()}
