@@ -8,7 +8,6 @@ from ._files.atomic import PathLike as PathLike
 from ._files.netcdf import save_result as save_result
 from ._report import report as report
 from ._results.opening import open_result as open_result
-from ._results.rates import rates as rates
 from ._results.run import simulate as simulate
 from ._results.steady import steady_state as steady_state
 from ._scenario.extensions.declaring import Extension as Extension
@@ -19,6 +18,7 @@ from ._scenario.loading import load_scenario as load_scenario
 from ._scenario.schema import Scenario as Scenario
 from ._solve.extensions.state import ExtensionState as ExtensionState
 from ._solve.stepping import Progress as Progress
+from ._studies.budgets import rates as rates
 from ._studies.calibration import calibrate as calibrate
 from ._studies.caveats import caveats as caveats
 from ._studies.comparison import compare as compare

@@ -126,3 +126,9 @@ def test_sweeps_mark_their_unstable_and_unsettled_members():
     assert "UNSTABLE: 1 of 2" in texts(tc.plots.overview(steady))
     runs = tc.sweep("fished", {"run.years": [10, 200]}, workers=1)
     assert "NOT SETTLED: 1 of 2" in tc.caveats(runs)[0]
+
+
+@pytest.mark.parametrize("study", [tc.diet, tc.rates])
+def test_a_study_of_one_state_keeps_the_caveats_of_its_run(study):
+    run = tc.simulate(tc.load_scenario("fished", {"run.years": 10}))
+    assert tc.caveats(study(run)) == tc.caveats(run) != []

@@ -17,11 +17,9 @@ def state_command(name: str) -> Callable[..., None]:
         check_time(time, given)
 
         from traitcomm._results.reopen import check_state
-        from traitcomm._studies.caveats import carried
 
         check_state(given.found, time)
         KINDS[name].check_source(given.found)
-        result = given.result()
-        job.finish(getattr(tc, name)(result, time).assign_attrs(carried(result, time)))
+        job.finish(getattr(tc, name)(given.result(), time))
 
     return command

@@ -22,7 +22,7 @@ from traitcomm._scenario.species.calibration import Calibration
 from traitcomm._solve.stepping import Progress, rates_in
 from traitcomm._studies.calibration.targets import Target, modelled, targets_of
 from traitcomm._studies.caveats import caveats
-from traitcomm._studies.diet import diet
+from traitcomm._studies.diet import check_source, diet_dataset
 from traitcomm._studies.sheldon import state_check, survey_check
 from traitcomm._studies.surveys import Survey, size_spectra
 from traitcomm._studies.weight_at_age import weight_at_age
@@ -55,7 +55,7 @@ class State:
         with silence():
             self.groups = list(zip(_colours(result), group_labels(result), strict=True))
             self.weights = weight_at_age(result, AGES)
-            self.diet = _or_message(diet, result)
+            self.diet = _or_message(_diet, result)
             self.sheldon = _or_message(_sheldon, result, start.surveys)
             w = result.w.values
             spectrum = result.abundance.values.sum(axis=0) * w**2
@@ -119,6 +119,11 @@ def _colours(result: xr.Dataset) -> list[str]:
         to_hex(1 - (1 - np.array(to_rgb(x["color"]))) * 0.5 ** dashes.index(x.get("linestyle")))
         for x in styles
     ]
+
+
+def _diet(result: xr.Dataset) -> xr.Dataset:
+    check_source(result)
+    return diet_dataset(result)
 
 
 def _sheldon(result: xr.Dataset, surveys: Sequence[Survey]) -> list[tuple[str, xr.Dataset]]:

@@ -12,8 +12,8 @@ from traitcomm._model.model import Model, State
 from traitcomm._model.schedule import Schedule, run_schedule, steady_schedule
 from traitcomm._results.components import variable
 from traitcomm._results.dataset import attributes, coordinates, fields
-from traitcomm._results.reopen import by_size, result_of, state_at, state_label
-from traitcomm._scenario.loading import ScenarioSource, load_scenario
+from traitcomm._results.reopen import by_size, state_at, state_label
+from traitcomm._scenario.loading import load_scenario
 from traitcomm._scenario.schema import Scenario
 from traitcomm._solve.engine import Engine
 from traitcomm._solve.stepping import Record, rates_in
@@ -44,17 +44,8 @@ class Placed(NamedTuple):
         return engine
 
 
-def rates(source: ScenarioSource, time: float | None = None) -> xr.Dataset:
-    """Every rate at `time` (default: the end) of a run, or in a steady state.
-
-    They run from encounter, through energy and each cause of death, to recruitment.
-
-    Examples:
-        >>> rates = tc.rates(tc.steady_state("food-web"))
-        >>> print(f"{rates.feeding_level.sel(group='Cod').interp(w=1000):.2f}")
-        0.59
-    """
-    scenario, model, record, label = situation(result_of(source), time)
+def rates_dataset(result: xr.Dataset, time: float | None = None) -> xr.Dataset:
+    scenario, model, record, label = situation(result, time)
     found = fields(model, record)
     return xr.Dataset(
         {name: variable(scenario, name, dims, values[0]) for name, (dims, values) in found.items()},
@@ -78,11 +69,8 @@ def placed(result: xr.Dataset, time: float | None = None) -> Placed:
     name = result.encoding.get("source", "the result")
     state = in_model_order(state, model, name)
     moment = float(state.time) if "time" in state.coords else None
-    if moment is None:
-        schedule = steady_schedule(scenario, model)
-    else:
-        line, schedule = scenario._timeline, run_schedule(scenario, model)
-        schedule = schedule.held(int(schedule.rows_at(np.rint((moment - line.start) / line.dt))))
+    with silence():
+        schedule = _schedule_at(scenario, model, moment)
     if "effort" in state and state.effort.shape == schedule.effort[0].shape:
         schedule = schedule._replace(effort=state.effort.values[None].astype(float))
     if lacking := [one.name for one in model.components if one.name not in state]:
@@ -90,6 +78,13 @@ def placed(result: xr.Dataset, time: float | None = None) -> Placed:
     amounts = np.array([x for one in model.components for x in state[one.name].values.flat])
     own = State(state.abundance.values.copy(), _resources(state, model, name), amounts)
     return Placed(scenario, model, schedule, own, moment, state)
+
+
+def _schedule_at(scenario: Scenario, model: Model, moment: float | None) -> Schedule:
+    if moment is None:
+        return steady_schedule(scenario, model)
+    line, schedule = scenario._timeline, run_schedule(scenario, model)
+    return schedule.held(int(schedule.rows_at(np.rint((moment - line.start) / line.dt))))
 
 
 def rows_in_model(result: xr.Dataset, model: Model) -> list[int]:

@@ -1,4 +1,4 @@
-"""Where food goes and what fish die of: the budgets that sum up `rates`."""
+"""`rates`, and the budgets that sum it up: where food goes and what fish die of."""
 
 from typing import Any
 
@@ -6,11 +6,28 @@ import numpy as np
 import xarray as xr
 
 from traitcomm._display import Table, heading
-from traitcomm._results.reopen import group_heading, group_labels
+from traitcomm._results.rates import rates_dataset
+from traitcomm._results.reopen import group_heading, group_labels, result_of
+from traitcomm._scenario.loading import ScenarioSource
+from traitcomm._studies.caveats import carried
 
 _USES = {"growth": "Growth", "reproduction": "Reproduction", "assimilation_loss": "Not assimilated"}
 _CAUSES = ("predation", "background", "starvation", "fishing")
 _ROUNDING = 1e-9
+
+
+def rates(source: ScenarioSource, time: float | None = None) -> xr.Dataset:
+    """Every rate at `time` (default: the end) of a run, or in a steady state.
+
+    They run from encounter, through energy and each cause of death, to recruitment.
+
+    Examples:
+        >>> rates = tc.rates(tc.steady_state("food-web"))
+        >>> print(f"{rates.feeding_level.sel(group='Cod').interp(w=1000):.2f}")
+        0.59
+    """
+    result = result_of(source)
+    return rates_dataset(result, time).assign_attrs(carried(result, time))
 
 
 def energy_flows(rates: xr.Dataset) -> xr.DataArray:

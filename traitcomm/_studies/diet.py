@@ -21,6 +21,7 @@ from traitcomm._results.reopen import (
 from traitcomm._results.variables import described, standard
 from traitcomm._scenario.loading import ScenarioSource, load_scenario
 from traitcomm._scenario.schema import Scenario
+from traitcomm._studies.caveats import carried
 
 _FLOW, _EACH = "g m-3 year-1", "g year-1"
 _LONGEST_CHAIN = 1000
@@ -47,7 +48,15 @@ def diet(
         raise InputError(f"resource_level: must be from 0 to 10, not {resource_level:g}.")
     source = result_or_scenario(source)
     check_source(source)
-    scenario, model, record, label = situation(result_of(source), time)
+    result = result_of(source)
+    return diet_dataset(result, time, resource_level).assign_attrs(carried(result, time))
+
+
+def diet_dataset(
+    result: xr.Dataset, time: float | None = None, resource_level: float = 1.0
+) -> xr.Dataset:
+    """Without the caveats, which may take a search for eigenvalues."""
+    scenario, model, record, label = situation(result, time)
     grid, guilds, guild = model.grid, model.guilds, model.groups.guild
     rates = {name: values[0] for name, values in record.items()}
     numbers = rates["abundance"] * grid.dw

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 
 from traitcomm._arrays import FloatArray
 from traitcomm._errors import InputError, silence
-from traitcomm._results.rates import rates
+from traitcomm._results.rates import rates_dataset
 from traitcomm._results.reopen import check_community, state_at
 from traitcomm._studies.analytic import analytic_community
 from traitcomm._studies.presence import excluded_groups
@@ -144,7 +144,7 @@ def r0(
 
 def _draw_background(ax: Axes, state: xr.Dataset) -> FloatArray:
     """A dot at each W∞."""
-    background = rates(state).background_mortality.sel(group=state.group)
+    background = rates_dataset(state).background_mortality.sel(group=state.group)
     values = background.sel(w=state.w_inf.reset_coords(drop=True), method="nearest").values
     if values.any():
         colours = [style["color"] for style in group_styles(state)]
