@@ -11,6 +11,7 @@ import traitcomm as tc
 
 CYCLING = (5, 2.0, 1.3)
 COLUMNS = ["species", "w_inf", "beta", "sigma", "erepro"]
+SAVED = Path(__file__).parents[1] / "reference" / "saved" / "by-hand-3.2.rds"
 PIKE = {"species": {"table": pd.DataFrame([("Pike", 6100, 240, 1.7, 0.75)], columns=COLUMNS)}}
 POND = {
     "species": {
@@ -132,3 +133,18 @@ def test_sweeps_mark_their_unstable_and_unsettled_members():
 def test_a_study_of_one_state_keeps_the_caveats_of_its_run(study):
     run = tc.simulate(tc.load_scenario("fished", {"run.years": 10}))
     assert tc.caveats(study(run)) == tc.caveats(run) != []
+
+
+@pytest.mark.parametrize(
+    ("source", "keys", "said"),
+    [
+        (SAVED, [], True),
+        (SAVED, ["--set", "grid.scheme=second_order"], False),
+        ("fished", ["--set", "grid.expansion=0.2"], True),
+        ("fished", ["--set", "grid.expansion=0.05"], False),
+        ("food-web", ["--set", "grid.cells=50"], True),
+    ],
+)
+def test_saved_and_coarser_grids_point_to_the_tolerance_too(cli, source, keys, said):
+    outcome = cli("run", source, "--set", "run.years=1", *keys)
+    assert outcome.code == 0 and ("On this grid, figures can be off" in outcome.out) == said

@@ -48,6 +48,8 @@ def conditions(result: xr.Dataset, titled: bool = True) -> str:
     """The efforts, and the overrides that the result's title, if it is shown, does not give."""
     parts = [str(result.attrs.get("fishing", "")) or _fishing(result) or _given_fishing(result)]
     assignments = Overrides.of_result(result).beside_title(titled)
+    if result.attrs.get("kind") == "convergence":
+        return ""  # It has measured the error.
     if _inherits_its_grid(result):
         assignments = [text for text in assignments if not _sets_tolerance(text)]
     if assignments:
@@ -79,17 +81,38 @@ def grid_note(result: xr.Dataset) -> str:
     grids = [scenario.get("grid") for scenario in _scenarios(result)]
     if any(isinstance(grid, dict) and "tolerance" in grid for grid in grids):
         return "grid.tolerance was not applied to this result, so its numerical error is unknown."
+    if result.attrs.get("kind") == "convergence":
+        return ""  # It has measured the error.
     if _inherits_its_grid(result):
+        if result.attrs.get("kind") == "fit":
+            return (
+                "This grid was picked before the fit, so the numerical error at the best values "
+                "is unknown: `converge` on this result gives it."
+            )
         return (
             "This grid was picked for an earlier result, so the numerical error of this one is "
             "unknown: set grid.tolerance again."
         )
-    if result.attrs.get("kind") != "convergence" and any(x in _DEFAULT_GRIDS for x in grids):
+    if any(map(_is_coarse, _scenarios(result))):
+        grid = "default grid" if any(x in _DEFAULT_GRIDS for x in grids) else "grid"
         return (
-            "On this default grid, figures can be off by tens of per cent: "
+            f"On this {grid}, figures can be off by tens of per cent: "
             "--set grid.tolerance=0.01 keeps them within 1%."
         )
     return ""
+
+
+def _is_coarse(scenario: dict[str, Any]) -> bool:
+    """Upwind, and either saved by mizer or no finer than a default grid."""
+    grid = scenario.get("grid")
+    if not isinstance(grid, dict) or grid.get("scheme") != "upwind":
+        return False
+    traits, web = _DEFAULT_GRIDS
+    return (
+        "mizer" in scenario
+        or grid.get("expansion", 0) >= traits["expansion"]
+        or grid.get("cells", np.inf) <= web["cells"]
+    )
 
 
 def grid_mismatch(results: Iterable[xr.Dataset]) -> str:
