@@ -139,7 +139,10 @@ def _of_run(at: Placed, result: xr.Dataset) -> list[str]:
     if at.scenario.noise.sigma > 0:
         return ["Recruitment is random, so this state is one draw: sweep replicates for a range."]
     if has_seasons(at.scenario):
-        return ["The forcing has seasons, so this state is one moment of the year, not its mean."]
+        said = "The forcing has seasons, so this state is one moment of the year, not its mean."
+        if result.sizes.get("time", 0) > 1 and float(at.scenario.run.save_every).is_integer():
+            said += " So is each earlier one: set run.save_every = 0.25 to see the seasons."
+        return [said]
     if timed := extensions_using(at.model, at.schedule, "time"):
         return [f"The extension {timed[0]} depends on time, so whether this lasts is not judged."]
     dt, engine, present = at.scenario.run.dt, at.engine(), ~excluded_groups(at.labelled)
