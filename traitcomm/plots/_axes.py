@@ -14,6 +14,7 @@ from traitcomm._arrays import FloatArray
 WEIGHT_LABEL = "Body weight $w$ (g)"
 W_INF_LABEL = "Asymptotic weight $W_\\infty$ (g)"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_POWER = re.compile(r"(?<=[a-z])(?<!lambda)-?\d+")  # In g^(lambda-1), the minus subtracts.
 _SMALLEST_DRAWN = 1e-290
 
 
@@ -21,7 +22,7 @@ def with_units(label: str, units: str) -> str:
     """A label with UDUNITS spelling set as in print: `g m-3` becomes g m⁻³."""
     if units == "1":
         return label
-    printed = re.sub(r"(?<=[a-z])-?\d+", lambda power: power[0].translate(_SUPERSCRIPTS), units)
+    printed = _POWER.sub(lambda power: power[0].translate(_SUPERSCRIPTS), units)
     return f"{label} ({printed.replace('degC', '°C')})"
 
 
