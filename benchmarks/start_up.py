@@ -22,6 +22,7 @@ if __name__ == "__main__":
         first = seconds(lambda: python(*RUN, NUMBA_CACHE_DIR=cache))
         later = best_times([lambda: python(*RUN, NUMBA_CACHE_DIR=cache)], 3)[0]
     show("The first `run`, with compilation", first, "s")
+    show("  the best of the next three", later, "s")
     show("  in later ones", first / later, at_most=2.5)
     with tempfile.TemporaryDirectory() as cache:
         steady = ("-m", "traitcomm", "steady", "unfished", "--stability")
